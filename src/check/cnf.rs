@@ -2,19 +2,24 @@
 //!
 //! As in the SAT Competition, a list may leave variables out if it holds a literal of every clause.
 
-use super::check_each;
+use super::{Verified, check_each};
 use crate::model::{Model, Violation};
 
 /// Checks each list that a 0 or the end of `values` closes.
-pub fn check(model: &Model, values: &str) -> Result<Vec<String>, String> {
+pub fn check(model: &Model, values: &str) -> Result<Verified, String> {
     let parse = |word: &str| word.parse().map_err(|_| format!("{word:?} is not a literal"));
     let literals: Vec<i32> = values.split_whitespace().map(parse).collect::<Result<_, _>>()?;
     let lists: Vec<&[i32]> = literals.split_inclusive(|&literal| literal == 0).collect();
-    let mut remarks = vec![check_each(&lists, |list| Assignment::new(model, list)?.check(model))?];
+    let mut values = Vec::new();
+    let mut remarks = vec![check_each(&lists, |list| {
+        let assignment = Assignment::new(model, list)?;
+        values = assignment.0[1..].iter().map(|&value| i64::from(value == Some(true))).collect();
+        assignment.check(model)
+    })?];
     if literals.last() != Some(&0) {
         remarks.push("the closing 0 is missing".into());
     }
-    Ok(remarks)
+    Ok(Verified { remarks, values })
 }
 
 /// The value of variable `k` is at index `k`.

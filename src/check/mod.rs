@@ -6,12 +6,19 @@ mod cnf;
 mod transcript;
 mod xcsp;
 
-use transcript::Transcript;
+pub use transcript::Transcript;
 
 use crate::format::{Instance, Notation};
 
-/// Checks every solution in `printed`. Returns remarks on what was verified, or why it was not.
-pub fn solutions(instance: &Instance, printed: &str) -> Result<Vec<String>, String> {
+pub struct Verified {
+    /// What was verified, and what was not.
+    pub remarks: Vec<String>,
+    /// The last solution, by `VarId`, with some value for each variable that it leaves out.
+    pub values: Vec<i64>,
+}
+
+/// Checks every solution in `printed`, or says why one is wrong.
+pub fn solutions(instance: &Instance, printed: &str) -> Result<Verified, String> {
     let transcript = Transcript::parse(printed);
     if let Some(status) = transcript.statuses.iter().find(|status| !claims_a_solution(status)) {
         return Err(format!("the output says `s {status}`, and only a solution can be checked"));
@@ -19,14 +26,14 @@ pub fn solutions(instance: &Instance, printed: &str) -> Result<Vec<String>, Stri
     if transcript.values.trim().is_empty() {
         return Err("the output holds no solution".into());
     }
-    let mut remarks = match &instance.notation {
+    let mut verified = match &instance.notation {
         Notation::Dimacs => cnf::check(&instance.model, &transcript.values)?,
         Notation::Xcsp(names) => xcsp::check(&instance.model, names, &transcript)?,
     };
     if transcript.statuses.iter().any(|status| status.starts_with("OPTIM")) {
-        remarks.push("that no solution is better has not been checked".into());
+        verified.remarks.push("that no solution is better has not been checked".into());
     }
-    Ok(remarks)
+    Ok(verified)
 }
 
 fn claims_a_solution(status: &str) -> bool {

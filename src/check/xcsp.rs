@@ -1,14 +1,13 @@
 //! Checks XCSP instantiations, and the costs that are claimed for them.
 
-use super::check_each;
-use super::transcript::Transcript;
+use super::{Transcript, Verified, check_each};
 use crate::format::xcsp::Names;
 use crate::model::{Model, Violation};
 
 /// Checks each solution. The last `o` line must be the cost of the last.
-pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Vec<String>, String> {
+pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Verified, String> {
     let is_used = model.used_variables();
-    let mut last_cost = None;
+    let (mut last_values, mut last_cost) = (Vec::new(), None);
     let solutions = names.split_solutions(&transcript.values, model);
     let mut remarks = vec![check_each(&solutions, |text| {
         let (values, claimed) = names.read_solution(model, &is_used, text)?;
@@ -16,6 +15,7 @@ pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Ve
             return Err(describe(&violation, names));
         }
         last_cost = model.objective.as_ref().and_then(|objective| objective.cost(&values));
+        last_values = values;
         match (&last_cost, claimed) {
             (Some(cost), Some(claimed)) if *cost != claimed => {
                 Err(format!("the cost is {}, but {} is claimed", spaced(cost), spaced(&claimed)))
@@ -32,7 +32,7 @@ pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Ve
             _ => remarks.push(remark),
         }
     }
-    Ok(remarks)
+    Ok(Verified { remarks, values: last_values })
 }
 
 fn describe(violation: &Violation, names: &Names) -> String {

@@ -23,7 +23,7 @@ fn verify(CheckArguments { file, solution }: &CheckArguments) -> Result<ExitCode
     let printed = printed.map_err(|error| Failure::in_file(solution, 0, error))?;
 
     let (verdict, remarks, code) = match check::solutions(&instance, &printed) {
-        Ok(remarks) => ("VERIFIED", remarks, 0),
+        Ok(verified) => ("VERIFIED", verified.remarks, 0),
         Err(reason) => ("NOT VERIFIED", vec![reason], 1),
     };
     let mut output = Output::new(false, Pulse::default());

@@ -11,6 +11,7 @@ pub mod xcsp;
 
 use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
 
+pub use compression::decompress;
 pub use error::ReadError;
 
 use crate::model::Model;
@@ -55,7 +56,7 @@ impl Notation {
 
 /// The text of `source` as valid UTF-8 without a byte-order mark, decompressed if need be.
 pub fn text<'a>(source: impl Read + 'a) -> io::Result<impl BufRead + 'a> {
-    let decoded = encoding::decode(compression::decompress(source)?)?;
+    let decoded = encoding::decode(decompress(source)?)?;
     Ok(BufReader::with_capacity(BUFFER_BYTES, decoded))
 }
 
