@@ -18,3 +18,4 @@ mod set;
 mod simplify;
 mod solver;
 mod statistics;
+mod trace;

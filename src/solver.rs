@@ -9,6 +9,7 @@ use crate::options::{Learning, Options, Technique};
 use crate::proof::Proof;
 use crate::search::{Listener, Problem, Search};
 use crate::statistics::{Counts, Statistics};
+use crate::trace::Trace;
 
 /// What is asked of one run.
 pub struct Request<'a> {
@@ -18,6 +19,7 @@ pub struct Request<'a> {
     pub stop: &'a AtomicBool,
     /// Only for a model of plain clauses that is not enumerated.
     pub proof: Proof,
+    pub trace: Option<Trace>,
 }
 
 /// Hears of a run as it goes.
@@ -54,6 +56,8 @@ pub enum SolveError {
     Refused { line: u64, cause: String },
     #[error("cannot write the proof: {0}")]
     Proof(#[from] std::io::Error),
+    #[error("cannot write the trace: {0}")]
+    Trace(std::io::Error),
     /// A fault of the solver, caught before it became an answer.
     #[error("internal error: a solution was withheld, since {0}")]
     WrongSolution(String),
@@ -74,7 +78,7 @@ pub fn solve_knowing(
     known: Option<&[i64]>,
     model: &Model,
     options: &Options,
-    Request { enumerate, stop, proof }: Request,
+    Request { enumerate, stop, proof, trace }: Request,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, SolveError> {
     let mut options = options.clone();
@@ -87,8 +91,10 @@ pub fn solve_knowing(
     }
     let (mut engine, mut statistics) = (Engine::default(), Statistics::default());
     engine.proof = proof;
+    engine.start_trace(trace);
     let compiled = compile(model, &options, &mut engine, &mut statistics.techniques)
         .map_err(|Refusal { line, cause }| SolveError::Refused { line, cause })?;
+    engine.trace_variables(&compiled.views);
     let counted = if enumerate { counted_views(model, &compiled) } else { Vec::new() };
     let optimizes = model.objective.is_some() && !enumerate;
     let problem = problem_of(model, &compiled, &counted, optimizes);
@@ -106,6 +112,7 @@ pub fn solve_knowing(
     };
     let statistics = search.statistics().clone();
     search.engine.proof.finish()?;
+    search.engine.finish_trace().map_err(SolveError::Trace)?;
     drop(search);
     checker.observer.progress(&statistics);
     if let Some(fault) = checker.fault {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
 
+use super::trace::{TraceArguments, TraceFlags};
 use crate::options::Options;
 use crate::proof::ProofFormat;
 
@@ -31,6 +32,8 @@ pub struct Arguments {
 pub enum Command {
     /// Check the solution in any solver's output
     Check(CheckArguments),
+    /// Show one conflict of a trace
+    Trace(TraceArguments),
 }
 
 #[derive(Debug, Args)]
@@ -81,6 +84,8 @@ pub struct SolveArguments {
 
     #[command(flatten)]
     pub options: Options,
+    #[command(flatten)]
+    pub trace: TraceFlags,
 }
 
 impl SolveArguments {

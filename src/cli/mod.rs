@@ -8,6 +8,7 @@ mod output;
 mod report;
 mod solve;
 mod summary;
+mod trace;
 mod verify;
 mod watch;
 
@@ -35,6 +36,7 @@ pub fn main() -> ExitCode {
     };
     let result = match arguments.command {
         Some(Command::Check(arguments)) => verify::run(arguments),
+        Some(Command::Trace(arguments)) => trace::run(arguments),
         None => {
             start_logging(arguments.solve.verbose);
             solve::run(arguments.solve)

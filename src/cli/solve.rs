@@ -86,11 +86,17 @@ impl Run {
         self.comment(format_args!("read {}: {}", files::name(file), describe(instance)));
 
         let proof = self.start_proof(instance)?;
-        let request = Request { enumerate: arguments.enumerates(), stop: &self.stop, proof };
+        let others = [Some(file), arguments.stats_json.as_deref(), arguments.proof()];
+        let trace =
+            arguments.trace.start(instance, &Vec::from_iter(others.into_iter().flatten()))?;
+        let request = Request { enumerate: arguments.enumerates(), stop: &self.stop, proof, trace };
         let result = solver::solve(&instance.model, &arguments.options, request, &mut &*self);
         result.map_err(|error| match error {
             SolveError::Refused { line, .. } => Failure::in_file(file, line, error),
             SolveError::Proof(_) => Failure::in_file(arguments.proof().unwrap_or(file), 0, error),
+            SolveError::Trace(_) => {
+                Failure::in_file(arguments.trace.path.as_deref().unwrap_or(file), 0, error)
+            }
             SolveError::WrongSolution(_) => Failure::in_file(file, 0, error),
         })
     }

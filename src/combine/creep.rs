@@ -22,6 +22,7 @@ pub fn sum_of_cycle(view: View, engine: &mut Engine, tally: &mut Tally) -> Optio
     let domains = engine.domains();
     let mut position = domains.since(view.at_least(domains.min(view)));
     let (mut guard, mut sum) = inequality_at(position, engine)?;
+    engine.trace_sum(position);
     let (mut visited, mut rules) = (HashSet::new(), Vec::new());
     loop {
         engine.ticks += 16 + 4 * sum.terms.len() as u64;
@@ -39,6 +40,7 @@ pub fn sum_of_cycle(view: View, engine: &mut Engine, tally: &mut Tally) -> Optio
         guard.extend(reason_guard);
         let normal =
             normalize(Body::Linear(cancel(&sum, &reason, pivot).ok()?), domains).ok()??;
+        engine.trace_summand(rules[rules.len() - 1], position, &guard, &normal);
         match normal.body {
             Body::Linear(next) if !is_closed => sum = next,
             body => {

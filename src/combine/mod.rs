@@ -21,7 +21,7 @@ mod working;
 
 use crate::constraint::learnable::{normalize, propagator};
 use crate::engine::{Analysis, Body, Conflict, Engine, Fact, Form, Lesson, Literal, Position};
-use crate::engine::{Learned, Progress, Reason, Usage, View};
+use crate::engine::{Inference, Learned, Progress, Reason, Usage, View};
 use crate::statistics::Statistics;
 use allowance::Allowance;
 use rules::{Disequalities, Miss, Premises, RULES};
@@ -90,6 +90,7 @@ impl Combiner {
     /// Stores a form that analysis has derived.
     pub fn learn(&mut self, form: Form, glue: u32, engine: &mut Engine) {
         self.tally.learned += 1;
+        engine.trace_learned_form(&form, glue);
         engine.post_boxed(propagator(form, engine), Usage::learned(glue));
     }
 
@@ -118,6 +119,7 @@ impl Combiner {
             Violated::new(form, engine.domains().snapshot()).ok()?;
         engine.note_use(conflict.reason);
         analysis.add_facts(engine.domains(), denials);
+        engine.trace_step(analysis, Inference::Adopt(&working.body));
         Some(working)
     }
 
@@ -144,6 +146,7 @@ impl Combiner {
         {
             analysis.clear_clause();
             analysis.add_facts(engine.domains(), sum.denials);
+            engine.trace_step(analysis, Inference::Combine(&sum.working.body));
             return Some(sum.working);
         }
         let domains = engine.domains();
@@ -160,6 +163,7 @@ impl Combiner {
                 self.tally.disjunctions += 1;
                 analysis.add_facts(domains, denials);
                 engine.note_use(domains.reason_at(pivot));
+                engine.trace_step(analysis, Inference::Disjoin(pivot, &working.body));
                 Some(working)
             }
             Err(cause) => {
@@ -196,16 +200,19 @@ impl Combiner {
                         Ok(next) => {
                             analysis.add_facts(engine.domains(), next.denials);
                             working = next.working;
+                            engine.trace_step(analysis, Inference::Combine(&working.body));
                             continue;
                         }
                         Err(cause) => cause,
                     };
                     let Some(peeled) = working.peel(engine.domains()) else {
                         analysis.add_facts(engine.domains(), working.facts());
+                        engine.trace_step(analysis, Inference::Weaken(&Body::False));
                         self.resolve_in_guard(pivot, cause, engine, analysis);
                         return None;
                     };
                     analysis.add_facts(engine.domains(), [peeled]);
+                    engine.trace_step(analysis, Inference::Weaken(&working.body));
                     cause
                 }
             };
@@ -270,6 +277,7 @@ impl Combiner {
                     self.tally.rules[index] += 1;
                     self.tally.disjunctions += u64::from(!reason.guard.is_empty());
                     engine.note_use(domains.reason_at(pivot));
+                    engine.trace_rule(rule.name, pivot, &reason);
                     result.working.is_derived = true;
                     return Ok(result);
                 }
@@ -299,12 +307,15 @@ impl Combiner {
             normal.filter(|form| working.is_derived && form.guard.is_empty())
         else {
             analysis.add_facts(engine.domains(), facts);
+            engine.trace_step(analysis, Inference::Weaken(&Body::False));
             return None;
         };
         let guard = analysis.minimized_literals(engine);
+        engine.trace_step(analysis, Inference::Minimize);
         let domains = engine.domains();
         if !is_exact {
             analysis.add_facts(domains, facts);
+            engine.trace_step(analysis, Inference::Weaken(&Body::False));
             analysis.resolve(engine, false);
             return Some(Conclusion::Both(Form { guard, body }));
         }

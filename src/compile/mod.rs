@@ -86,16 +86,19 @@ pub fn compile(
     }
     let mut constraints: Vec<&Stated> = model.constraints.iter().collect();
     constraints.sort_by_key(|stated| Turn::of(&stated.constraint));
-    for Stated { constraint, line, .. } in constraints {
+    for stated @ Stated { constraint, line, .. } in constraints {
+        compiler.engine.trace_origin(|| Some(stated.to_string()));
         compiler
             .post_constraint(constraint)
             .map_err(|stop| stop.refusal(constraint.name(), *line))?;
     }
+    compiler.engine.trace_origin(|| Some("the objective".into()));
     let mut compiled = match &model.objective {
         Some(objective) => compiler.objective(objective),
         None => Ok(Compiled::default()),
     }
     .map_err(|stop| stop.refusal("the objective", model.objective_line))?;
+    compiler.engine.trace_origin(|| None);
     compiler.post_disequalities().map_err(|stop| stop.refusal("a disequality", 0))?;
     if options.uses(Technique::Rewriting) {
         compiler.combine_equations();

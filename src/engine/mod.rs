@@ -21,6 +21,7 @@ mod rewrite;
 mod schedule;
 mod scopes;
 mod signed;
+mod tracing;
 mod usage;
 mod var;
 mod watches;
@@ -39,6 +40,7 @@ pub use reason::{Conflict, Reason, Recorded};
 pub use schedule::PropagatorId;
 pub use scopes::Graph;
 pub use signed::SignedRef;
+pub use tracing::Inference;
 pub use usage::Usage;
 pub use var::{Lit, MAX_MAGNITUDE, Var, View};
 
@@ -84,6 +86,7 @@ pub struct Engine {
     propagations: u64,
     pub ticks: u64,
     pub proof: Proof,
+    tracer: Option<Box<tracing::Tracer>>,
     /// What to do about [`Halt::Creeping`] where search is not there to see to it.
     pub end_creeping: fn(View, &mut Engine),
 }
@@ -104,6 +107,7 @@ impl Default for Engine {
             propagations: 0,
             ticks: 0,
             proof: Proof::default(),
+            tracer: None,
             end_creeping: |_, _| {},
         }
     }
@@ -281,6 +285,7 @@ impl Engine {
         if self.domains.now() == 1 || self.announced < self.domains.now() {
             return;
         }
+        self.trace_settling();
         for entry in &self.domains.trail[1..] {
             if let Change::Assigned(lit) = entry.change() {
                 self.proof.add([lit.to_dimacs()]);

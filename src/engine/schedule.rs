@@ -142,6 +142,10 @@ impl Schedule {
         id
     }
 
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
     pub fn slot(&self, id: PropagatorId) -> &Slot {
         self.slots[id.index()].as_ref().expect("the propagator has been removed")
     }

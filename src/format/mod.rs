@@ -14,7 +14,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
 pub use compression::decompress;
 pub use error::ReadError;
 
-use crate::model::Model;
+use crate::model::{Model, VarId};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -39,6 +39,20 @@ pub struct Warning {
 }
 
 impl Notation {
+    /// DIMACS variable 7 is called `x7`.
+    pub fn name_of(&self, var: VarId) -> String {
+        match self {
+            Notation::Dimacs => format!("x{}", var.index() + 1),
+            Notation::Xcsp(names) => names.name_of(var),
+        }
+    }
+
+    /// The name of a value of a symbolic variable.
+    pub fn symbol_of(&self, var: VarId, value: i64) -> Option<String> {
+        let Notation::Xcsp(names) = self else { return None };
+        Some(names.spelling_of(var, value)).filter(|spelling| *spelling != value.to_string())
+    }
+
     /// Writes whole `v` lines.
     pub fn write_solution(
         &self,

@@ -1,8 +1,9 @@
 //! Checks a complete assignment against a whole model.
 
+use std::fmt;
 use std::sync::Arc;
 
-use super::{Model, VarId};
+use super::{Model, Stated, VarId};
 
 /// Why an assignment is not a solution. Clauses, XORs and constraints are numbered from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,6 +31,13 @@ fn in_dimacs(literals: &[i32]) -> String {
 fn origin(label: &Option<Arc<str>>, line: u64) -> String {
     let label = label.as_ref().map_or(String::new(), |label| format!(" {label:?}"));
     if line == 0 { label } else { format!("{label} on line {line}") }
+}
+
+/// Its kind and where it stands, such as `sum "budget" on line 12`.
+impl fmt::Display for Stated {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}{}", self.constraint.name(), origin(&self.label, self.line))
+    }
 }
 
 impl Model {

@@ -237,7 +237,7 @@ impl Run {
         let is_larger = model.variables.len() > MAX_ENUMERATED_VARIABLES;
         let max_ticks = if is_larger { 5_000_000 } else { u64::MAX };
         let mut recorder = Recorder { solutions: Vec::new(), max_ticks, stop: &stop };
-        let request = Request { enumerate, stop: &stop, proof: Proof::default() };
+        let request = Request { enumerate, stop: &stop, proof: Proof::default(), trace: None };
         let solve = || solve_knowing(known, model, options, request, &mut recorder);
         match catch_unwind(AssertUnwindSafe(solve)) {
             Ok(Ok(outcome)) => Some(Run { status: outcome.status, solutions: recorder.solutions }),

@@ -84,10 +84,12 @@ impl Search<'_> {
         self.statistics.decisions += 1;
         self.decisions.truncate(self.engine.domains().level() as usize);
         self.decisions.push(fact);
+        self.engine.trace_decision(fact);
         self.engine.decide(fact);
     }
 
     pub(super) fn backtrack(&mut self, level: u32) {
+        self.engine.trace_backjump(level);
         self.sweep.rewind();
         let Search { engine, phases, weights, queue, .. } = self;
         match self.pace.mode {
@@ -112,6 +114,7 @@ impl Search<'_> {
     /// Keeps the assumptions, and the leading decisions that would only be made again.
     pub(super) fn restart(&mut self) {
         self.statistics.restarts += 1;
+        self.engine.trace_restart();
         self.pace.note_restart(self.statistics.conflicts, self.statistics.restarts);
         let Some(next) = self.best_var() else { return };
         let domains = self.engine.domains();

@@ -12,6 +12,7 @@ const REASON_BUMPING_RATE: u64 = 10;
 impl Search<'_> {
     pub(super) fn handle_conflict(&mut self, conflict: Conflict) -> Result<(), Stop> {
         self.statistics.conflicts += 1;
+        self.engine.trace_conflict(conflict);
         if self.engine.domains().level() == 0 {
             self.engine.refute();
             return Ok(());
@@ -57,6 +58,7 @@ impl Search<'_> {
 
     fn learn_clause(&mut self) -> Lesson {
         let lesson = self.analysis.conclude(&mut self.engine);
+        self.engine.trace_learned_clause(&self.analysis, lesson.glue);
         #[cfg(debug_assertions)]
         self.check_lesson(&self.analysis.concluded_form(&self.engine));
         if self.options.preset == Preset::Tuned

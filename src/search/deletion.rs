@@ -42,6 +42,7 @@ impl Deletion {
             Preset::Haifa => (unused(engine), 1.0),
             Preset::Tuned => (self.worst(engine), (self.rounds as f64).sqrt()),
         };
+        engine.trace_deletions(&doomed);
         doomed.iter().for_each(|&constraint| engine.delete(constraint));
         engine.collect_garbage();
         self.due_at = conflicts + (self.interval as f64 * growth) as u64;

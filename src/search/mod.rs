@@ -275,14 +275,17 @@ impl<'a> Search<'a> {
         loop {
             if self.engine.is_refuted() {
                 return Err(Stop::Refuted);
-            } else if self.stop.load(Ordering::Relaxed) || self.engine.proof.has_failed() {
+            } else if self.stop.load(Ordering::Relaxed)
+                || self.engine.proof.has_failed()
+                || self.engine.has_trace_failed()
+            {
                 return Err(Stop::Interrupted);
             } else if self.engine.ticks >= self.report_at {
                 self.report_at = self.engine.ticks + TICKS_BETWEEN_REPORTS;
                 self.statistics();
                 self.listener.progress(&self.statistics);
             }
-            match self.engine.propagate() {
+            match self.engine.propagate_traced() {
                 Ok(()) => return Ok(()),
                 Err(Halt::Conflict(conflict)) => self.handle_conflict(conflict)?,
                 Err(Halt::Creeping(view)) => self.handle_creeping(view),
@@ -336,6 +339,7 @@ impl<'a> Search<'a> {
         self.simplifier.extend(&mut values);
         self.engine.ticks += values.len() as u64;
         self.statistics.solutions += 1;
+        self.engine.trace_solution(&values);
         self.listener.solution(&values).then_some(values)
     }
 }

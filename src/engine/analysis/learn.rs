@@ -93,7 +93,6 @@ impl Analysis {
         &self.kept
     }
 
-    #[cfg(debug_assertions)]
     pub fn concluded_form(&self, engine: &Engine) -> crate::engine::Form {
         let signed =
             self.packed.iter().map(|literal| literal.unpack(&engine.domains, &engine.signed.pool));

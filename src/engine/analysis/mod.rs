@@ -15,6 +15,7 @@ pub use learn::Lesson;
 
 use super::domains::{Change, Event, EventKind};
 use super::packed::{Packed, set_of_mask};
+use super::tracing::Inference;
 use super::{
     ClauseRef, Conflict, Domains, Engine, Fact, Learned, Lit, Literal, Position, Reason, SignedRef,
     Var, View,
@@ -116,6 +117,7 @@ impl Analysis {
                 .add_explanation(engine, |engine, facts| engine.explain_conflict(conflict, facts)),
         }
         engine.note_use(conflict.reason);
+        engine.trace_step(self, Inference::Load);
     }
 
     pub fn clear_clause(&mut self) {
@@ -256,6 +258,7 @@ impl Analysis {
             Reason::Signed(clause) => self.add_signed_clause(engine, clause, Some(var)),
             _ => unreachable!("analysis ends before a decision"),
         }
+        engine.trace_step(self, Inference::Resolve(pivot));
         engine.note_use(reason);
     }
 
@@ -281,6 +284,7 @@ impl Analysis {
         self.add_explanation(engine, |engine, facts| {
             engine.explain(reason, Some(needed), asked_at, facts)
         });
+        engine.trace_step(self, Inference::ResolveExplained(pivot, needed));
         engine.note_use(reason);
     }
 
@@ -370,6 +374,7 @@ impl Analysis {
     ) {
         let mut facts = std::mem::take(&mut self.facts);
         explain(engine, &mut facts);
+        engine.trace_explanation(&facts);
         facts.drain(..).for_each(|fact| self.add_fact(&engine.domains, fact));
         self.facts = facts;
     }
