@@ -15,7 +15,8 @@ impl Counts {
     }
 
     pub fn set(&mut self, name: &'static str, count: u64) {
-        self.0.insert(name, count);
+        self.0.remove(name);
+        self.add(name, count);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, u64)> + '_ {

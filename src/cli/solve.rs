@@ -89,7 +89,8 @@ impl Run {
         let others = [Some(file), arguments.stats_json.as_deref(), arguments.proof()];
         let trace =
             arguments.trace.start(instance, &Vec::from_iter(others.into_iter().flatten()))?;
-        let request = Request { enumerate: arguments.enumerates(), stop: &self.stop, proof, trace };
+        let request =
+            Request { enumerate: arguments.enumerates(), proof, trace, ..Request::new(&self.stop) };
         let result = solver::solve(&instance.model, &arguments.options, request, &mut &*self);
         result.map_err(|error| match error {
             SolveError::Refused { line, .. } => Failure::in_file(file, line, error),

@@ -47,8 +47,7 @@ impl Summary<'_> {
         lines.extend(parts(&statistics.fallbacks));
         lines.push(row("learned non-clausal constraints", statistics.learned_non_clausal));
         lines.push(row("  their propagations", statistics.learned_non_clausal_propagations));
-        let techniques = statistics.techniques.iter().filter(|&(_, count)| count > 0);
-        lines.extend(techniques.map(|(name, count)| row(name, count)));
+        lines.extend(statistics.techniques.iter().map(|(name, count)| row(name, count)));
         lines.push(row("seconds", format_args!("{:.2}", self.seconds)));
         lines.extend(self.peak_memory.map(|peak| row("peak MiB", format_args!("{peak:.1}"))));
         lines

@@ -20,10 +20,10 @@ pub fn declare(
     counts: &mut Counts,
 ) -> Result<Vec<View>, Refusal> {
     if options.no_presolve || model.constraints.is_empty() {
-        return declare_as_stated(model, engine);
+        return declare_as_stated(model, 0, engine);
     }
     let (mut scratch, mut scratch_counts) = (Engine::default(), Counts::default());
-    let views = declare_as_stated(model, &mut scratch)?;
+    let views = declare_as_stated(model, 0, &mut scratch)?;
     let mut aliases = Aliases(scratch.domains().vars().map(View::from).collect());
     let mut compiler = Compiler::new(views, options, &mut scratch, &mut scratch_counts);
     for stated in &model.constraints {
@@ -47,7 +47,12 @@ pub fn declare(
     Ok(views.into_iter().map(declare_one).collect())
 }
 
-fn declare_as_stated(model: &Model, engine: &mut Engine) -> Result<Vec<View>, Refusal> {
+/// Leaves out the first `known` variables.
+pub fn declare_as_stated(
+    model: &Model,
+    known: usize,
+    engine: &mut Engine,
+) -> Result<Vec<View>, Refusal> {
     let declare_one = |var| {
         let domain = model.variables.domain(var);
         if domain.min().is_some_and(|min| min < -MAX_MAGNITUDE)
@@ -58,7 +63,7 @@ fn declare_as_stated(model: &Model, engine: &mut Engine) -> Result<Vec<View>, Re
         }
         Ok(engine.new_integer(domain))
     };
-    model.variables.ids().map(declare_one).collect()
+    model.variables.ids().skip(known).map(declare_one).collect()
 }
 
 /// `view`, with `value` in the place of its variable.

@@ -20,6 +20,16 @@ impl Cnf {
         self.xors.push(0);
     }
 
+    /// The numbers that the clauses take up.
+    pub fn volume(&self) -> usize {
+        self.clauses.len()
+    }
+
+    /// The clauses that were added since there was this [`Cnf::volume`].
+    pub fn clauses_since(&self, volume: usize) -> Cnf {
+        Cnf { clauses: self.clauses[volume..].to_vec(), ..Cnf::default() }
+    }
+
     pub fn clauses(&self) -> impl Iterator<Item = &[i32]> {
         rows(&self.clauses)
     }

@@ -77,6 +77,18 @@ impl Expr {
         }
     }
 
+    /// Whether it is sure to have a value under every assignment, overflow aside.
+    pub fn is_total(&self) -> bool {
+        let Expr::Apply(op, operands) = self else { return true };
+        let is_defined = match (op, &**operands) {
+            (Op::Div | Op::Mod, [_, Expr::Const(divisor)]) => *divisor != 0,
+            (Op::Pow, [_, Expr::Const(exponent)]) => *exponent >= 0,
+            (Op::Min | Op::Max, []) | (Op::Div | Op::Mod | Op::Pow, _) => false,
+            _ => true,
+        };
+        is_defined && operands.iter().all(Expr::is_total)
+    }
+
     /// Visits each occurrence of a variable, from left to right.
     pub fn for_each_var(&self, visit: &mut impl FnMut(VarId)) {
         match self {

@@ -61,7 +61,7 @@ pub enum Aggregate {
 }
 
 /// A plain expression is a sum of one term. Coefficients are multiplied into the terms.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Objective {
     pub sense: Sense,
     pub aggregate: Aggregate,
@@ -69,6 +69,11 @@ pub struct Objective {
 }
 
 impl Objective {
+    /// Whether every assignment is sure to have a cost, overflow aside.
+    pub fn is_total(&self) -> bool {
+        !self.terms.is_empty() && self.terms.iter().all(Expr::is_total)
+    }
+
     /// The value with its own sign: one entry, or one for each term of `Aggregate::Lex`.
     /// `None` if it has no value or overflows.
     pub fn cost(&self, values: &[i64]) -> Option<Vec<i64>> {

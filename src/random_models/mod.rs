@@ -5,6 +5,7 @@
 
 mod constraints;
 mod generator;
+mod sessions;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,10 +15,9 @@ use fastrand::Rng;
 use hashbrown::HashSet;
 
 use crate::model::{Aggregate, Model, Objective, Sense, Stated};
-use crate::options::{Learning, Options};
-use crate::proof::Proof;
+use crate::options::{Learning, Options, Technique};
 use crate::set::IntSet;
-use crate::solver::{Observer, Request, SolveError, Status, solve_knowing};
+use crate::solver::{Observer, Request, Session, SolveError, Status};
 use crate::statistics::Statistics;
 use constraints::KINDS;
 use generator::Generator;
@@ -237,8 +237,14 @@ impl Run {
         let is_larger = model.variables.len() > MAX_ENUMERATED_VARIABLES;
         let max_ticks = if is_larger { 5_000_000 } else { u64::MAX };
         let mut recorder = Recorder { solutions: Vec::new(), max_ticks, stop: &stop };
-        let request = Request { enumerate, stop: &stop, proof: Proof::default(), trace: None };
-        let solve = || solve_knowing(known, model, options, request, &mut recorder);
+        let mut request = Request { enumerate, ..Request::new(&stop) };
+        let mut options = options.clone();
+        options.without.extend(known.map(|_| Technique::Symmetries));
+        let solve = || {
+            let mut session = Session::new(model, &options, &mut request)?;
+            known.inspect(|known| session.know(model, known));
+            session.run(model, &mut request, &mut recorder)
+        };
         match catch_unwind(AssertUnwindSafe(solve)) {
             Ok(Ok(outcome)) => Some(Run { status: outcome.status, solutions: recorder.solutions }),
             Ok(Err(SolveError::Refused { .. })) if has_great_values(model) => None,

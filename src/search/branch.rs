@@ -5,6 +5,7 @@ use super::phases::{Guide, closest_value, step_toward};
 use super::{Problem, Search};
 use crate::engine::{Domains, Engine, Fact, Lit, Var, View};
 use crate::options::Preset;
+use crate::simplify::Simplifier;
 
 /// Small weights that put the suggested variables first, then the model's, then auxiliary ones.
 /// Among equals, a variable in more constraints comes first.
@@ -35,13 +36,17 @@ fn is_free(var: Var, domains: &Domains) -> bool {
     }
 }
 
-impl Search<'_> {
+/// Tells the variables to branch on: those that are free, not eliminated and not `deferred`.
+#[inline]
+fn openness(domains: &Domains, simplifier: &Simplifier, deferred: Var) -> impl Fn(Var) -> bool {
+    move |var| is_free(var, domains) && !simplifier.is_eliminated(var) && var != deferred
+}
+
+impl Search {
     /// The next variable to branch on, the objective aside.
     fn best_var(&mut self) -> Option<Var> {
         let domains = self.engine.domains();
-        let is_open = |var: Var| {
-            is_free(var, domains) && !self.simplifier.is_eliminated(var) && var != self.deferred
-        };
+        let is_open = openness(domains, &self.simplifier, self.deferred);
         match self.pace.mode {
             Mode::Stable => self.weights.best(domains, is_open),
             Mode::Focused => self.queue.best(is_open),
@@ -50,11 +55,9 @@ impl Search<'_> {
 
     /// The next decision, or `None` if every variable is fixed.
     pub(super) fn choose(&mut self) -> Option<Fact> {
-        if self.sweep.is_on(self.statistics.conflicts) && self.assumptions.is_empty() {
+        if self.sweep.is_on(self.statistics.conflicts) && !self.has_own_assumptions() {
             let domains = self.engine.domains();
-            let is_open = |var: Var| {
-                is_free(var, domains) && !self.simplifier.is_eliminated(var) && var != self.deferred
-            };
+            let is_open = openness(domains, &self.simplifier, self.deferred);
             if let Some(fact) = self.sweep.choose(&self.problem, domains, is_open) {
                 return Some(fact);
             }

@@ -1,7 +1,8 @@
 //! What search does with a conflict: learn from it, or flip a decision.
 
+use super::Search;
 use super::pace::Mode;
-use super::{Search, Stop};
+use super::run::Stop;
 use crate::combine::Conclusion;
 use crate::engine::{Conflict, Form, Lesson, Progress, Reason, View};
 use crate::options::{Learning, Preset};
@@ -9,7 +10,7 @@ use crate::options::{Learning, Preset};
 /// Reasons are bumped too while there are fewer decisions a conflict than this.
 const REASON_BUMPING_RATE: u64 = 10;
 
-impl Search<'_> {
+impl Search {
     pub(super) fn handle_conflict(&mut self, conflict: Conflict) -> Result<(), Stop> {
         self.statistics.conflicts += 1;
         self.engine.trace_conflict(conflict);

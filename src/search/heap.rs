@@ -15,6 +15,10 @@ impl Heap {
         Heap { items: Vec::new(), places: vec![ABSENT; var_count] }
     }
 
+    pub fn grow(&mut self, var_count: usize) {
+        self.places.resize(var_count, ABSENT);
+    }
+
     pub fn top(&self) -> Option<(f64, Var)> {
         self.items.first().copied()
     }

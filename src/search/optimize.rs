@@ -5,10 +5,11 @@
 
 use std::convert::Infallible;
 
+use super::Search;
 use super::bandit::Bandit;
 use super::neighbourhood::{Neighbourhoods, Verdict};
 use super::phases::Bias;
-use super::{Search, Stop};
+use super::run::{Run, Stop};
 use crate::engine::{Fact, Literal, View};
 use crate::options::{Learning, Preset, Technique};
 
@@ -28,7 +29,7 @@ enum End {
     Interrupted,
 }
 
-impl Search<'_> {
+impl Run<'_> {
     /// Reports ever better solutions. Returns whether no better one exists.
     pub fn optimize(&mut self) -> bool {
         let Err(end) = self.improve_for_ever();
@@ -68,7 +69,7 @@ impl Search<'_> {
         self.wish_for_cheap_terms();
         let stop = self.seek_softly(0);
         let has_found = self.take(stop)?;
-        self.retract(0);
+        self.retract_own();
         Ok(has_found)
     }
 
@@ -86,8 +87,8 @@ impl Search<'_> {
             cost_before = cost;
             stop = self.seek(self.statistics.conflicts + EPISODE_CONFLICTS);
         }
-        if !self.assumptions.is_empty() {
-            self.retract(0);
+        if self.has_own_assumptions() {
+            self.retract_own();
         }
         Ok(())
     }
@@ -98,12 +99,12 @@ impl Search<'_> {
         neighbourhoods: &mut Neighbourhoods,
         biases: &mut Bandit<Bias>,
     ) -> Result<(), End> {
-        self.retract(0);
+        self.retract_own();
         let started_at = self.engine.ticks;
-        let Search { phases, problem, engine, random, .. } = self;
-        self.assumptions = neighbourhoods.next(&phases.incumbent, problem, engine, random);
+        let Search { phases, problem, engine, random, assumptions, .. } = self.search;
+        assumptions.extend(neighbourhoods.next(&phases.incumbent, problem, engine, random));
         let kept = self.assumptions.len();
-        self.phases.bias = *biases.draw(&mut self.random);
+        self.phases.bias = *biases.draw(&mut self.search.random);
         match self.phases.bias {
             Bias::Incumbent => {}
             Bias::Greedy => self.wish_for_cheap_terms(),
@@ -122,20 +123,8 @@ impl Search<'_> {
         if self.take(stop)? {
             self.statistics.techniques.add("improving_neighbourhoods", 1);
         }
-        self.retract(0);
+        self.retract_own();
         Ok(())
-    }
-
-    /// Assumes that each term of the objective is at its least, the heavy ones first.
-    fn wish_for_cheap_terms(&mut self) {
-        let domains = self.engine.domains();
-        let open = self.problem.objective_terms.iter().filter(|it| domains.fixed(it.1).is_none());
-        let wish = |&(weight, term): &(i64, View)| {
-            (weight as f64 * (1.0 + self.random.f64()), term.at_most(domains.min(term)))
-        };
-        let mut wishes: Vec<(f64, Fact)> = open.map(wish).collect();
-        wishes.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        self.assumptions.extend(wishes.into_iter().map(|(_, fact)| fact));
     }
 
     /// Searches for one episode, and lets go of each assumption that those before it rule out. It
@@ -161,6 +150,7 @@ impl Search<'_> {
         match stop {
             Stop::Solution => {
                 let solution = self.report_solution().ok_or(End::Interrupted)?;
+                self.retract_own();
                 self.demand_better_than(solution);
                 Ok(true)
             }
@@ -168,6 +158,20 @@ impl Search<'_> {
             Stop::Interrupted => Err(End::Interrupted),
             Stop::Blocked(_) | Stop::OutOfConflicts => Ok(false),
         }
+    }
+}
+
+impl Search {
+    /// Assumes that each term of the objective is at its least, the heavy ones first.
+    fn wish_for_cheap_terms(&mut self) {
+        let domains = self.engine.domains();
+        let open = self.problem.objective_terms.iter().filter(|it| domains.fixed(it.1).is_none());
+        let wish = |&(weight, term): &(i64, View)| {
+            (weight as f64 * (1.0 + self.random.f64()), term.at_most(domains.min(term)))
+        };
+        let mut wishes: Vec<(f64, Fact)> = open.map(wish).collect();
+        wishes.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        self.assumptions.extend(wishes.into_iter().map(|(_, fact)| fact));
     }
 
     /// The leading objective of the best solution, or its upper bound before there is one.
@@ -178,9 +182,10 @@ impl Search<'_> {
     }
 
     fn demand_better_than(&mut self, solution: Vec<i64>) {
-        self.retract(0);
+        self.backtrack(0);
         let cost = |view: View| view.value_at(solution[view.var.index()]);
-        let mut is_better: Vec<Literal> = Vec::new();
+        let unguarded = self.problem.bound_guard.map(|guard| Literal::from(!guard));
+        let mut is_better: Vec<Literal> = unguarded.into_iter().collect();
         for &view in &self.problem.objective {
             let is_no_worse = view.at_most(cost(view)).into();
             self.engine.add_signed_clause(is_better.iter().cloned().chain([is_no_worse]));

@@ -72,6 +72,11 @@ impl Pace {
         }
     }
 
+    /// For all but the tuned search on clauses.
+    pub fn steady() -> Pace {
+        Pace::new(Mode::Stable, 64)
+    }
+
     pub fn note_glue(&mut self, glue: u32) {
         if self.mode == Mode::Focused {
             self.fast_glue.update(glue.into(), FAST_WINDOW);

@@ -73,6 +73,18 @@ impl Phases {
         }
     }
 
+    pub fn grow(&mut self, var_count: usize) {
+        for values in [&mut self.saved, &mut self.target.values, &mut self.best.values] {
+            values.resize(var_count, NONE);
+        }
+    }
+
+    pub fn forget_objective(&mut self) {
+        self.incumbent.clear();
+        self.cheapest.clear();
+        self.bias = Bias::Incumbent;
+    }
+
     #[inline]
     pub fn save(&mut self, var: Var, value: i64) {
         self.saved[var.index()] = value;

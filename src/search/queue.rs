@@ -22,21 +22,22 @@ pub struct Queue {
     sorted: Vec<(u64, Var)>,
 }
 
+const UNLINKED: Link = Link { behind: Var::ZERO, ahead: Var::ZERO, stamp: 0 };
+
+impl Default for Queue {
+    fn default() -> Queue {
+        let (front, cursor) = (Var::ZERO, Var::ZERO);
+        Queue { links: vec![UNLINKED], front, cursor, cursor_stamp: 0, sorted: Vec::new() }
+    }
+}
+
 impl Queue {
-    /// `vars` holds every variable but [`Var::ZERO`], the most urgent last.
-    pub fn new(vars: &[Var]) -> Queue {
-        let unlinked = Link { behind: Var::ZERO, ahead: Var::ZERO, stamp: 0 };
-        let links = vec![unlinked; vars.len() + 1];
-        let mut queue = Queue {
-            links,
-            front: Var::ZERO,
-            cursor: Var::ZERO,
-            cursor_stamp: 0,
-            sorted: Vec::new(),
-        };
-        vars.iter().for_each(|&var| queue.push_front(var));
-        queue.refill();
-        queue
+    /// Puts the variables that it lacks in front, and starts there.
+    pub fn grow(&mut self, var_count: usize) {
+        let known = self.links.len();
+        self.links.resize(var_count, UNLINKED);
+        (known..var_count).for_each(|index| self.push_front(Var::from_index(index)));
+        self.refill();
     }
 
     #[inline]

@@ -26,7 +26,7 @@ enum Source {
     Walk,
 }
 
-impl Search<'_> {
+impl Search {
     pub(super) fn rephase(&mut self) {
         use Source::*;
         self.backtrack(0);

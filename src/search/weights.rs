@@ -46,6 +46,16 @@ impl Weights {
         *self = Weights::new(weights, self.recency_bonus, domains);
     }
 
+    /// Takes the weights of new variables from `fresh`, which covers the old ones too. For the root.
+    pub fn grow(&mut self, fresh: &[f64], domains: &Domains) {
+        self.weights.extend_from_slice(&fresh[self.weights.len()..]);
+        self.heap.grow(fresh.len());
+        if self.recency_bonus > 1.0 {
+            self.analysed_at.resize(fresh.len(), 0);
+        }
+        self.refill(domains);
+    }
+
     /// Restores the invariants at the root, after a time in which the order was not kept.
     pub fn refill(&mut self, domains: &Domains) {
         for var in domains.vars() {

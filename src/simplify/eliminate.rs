@@ -142,6 +142,7 @@ impl Eliminator {
         let lit = Lit::new(var, true);
         let rarer = if formula.count(lit) <= formula.count(!lit) { lit } else { !lit };
         extension.eliminate(rarer, formula.clauses_of(rarer).map(|(_, literals)| literals));
+        extension.keep(formula.clauses_of(!rarer).map(|(_, literals)| literals));
         let clauses = formula.clauses_of(lit).chain(formula.clauses_of(!lit));
         for id in clauses.map(|(id, _)| id).collect::<Vec<ClauseId>>() {
             formula.remove(work, id);

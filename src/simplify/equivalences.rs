@@ -30,6 +30,7 @@ pub fn substitute_equivalents(is_protected: &[bool], extension: &mut Extension, 
             }
         } else if lit.is_positive() {
             extension.eliminate(lit, [&tie[..]]);
+            extension.keep([&tie.map(|it| !it)[..]]);
             work.count("equivalent_variables", 1);
         }
     }

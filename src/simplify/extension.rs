@@ -4,7 +4,7 @@
 //! - A clause saved for a variable holds only variables that were still in the formula then, so
 //!   going through the clauses backwards meets no variable that has yet to get its value.
 
-use crate::engine::{Lit, Var};
+use crate::engine::{Engine, Lit, Var};
 
 #[derive(Default)]
 pub struct Extension {
@@ -12,6 +12,8 @@ pub struct Extension {
     /// The saved clauses, end to end. The first literal of each is made true if no other is.
     literals: Vec<Lit>,
     starts: Vec<usize>,
+    /// The other clauses of the eliminated variables, each followed by [`Lit::FALSE`].
+    others: Vec<Lit>,
 }
 
 impl Extension {
@@ -29,6 +31,24 @@ impl Extension {
         let index = witness.var().index();
         self.is_eliminated.resize(self.is_eliminated.len().max(index + 1), false);
         self.is_eliminated[index] = true;
+    }
+
+    /// Keeps the clauses that hold the negation of a witness, for [`Extension::restore`].
+    pub fn keep<'a>(&mut self, clauses: impl IntoIterator<Item = &'a [Lit]>) {
+        for clause in clauses {
+            self.others.extend(clause.iter().chain([&Lit::FALSE]));
+        }
+    }
+
+    /// Brings every eliminated variable back with its clauses. For the root.
+    pub fn restore(self, engine: &mut Engine) {
+        let ends = self.starts.iter().copied().skip(1).chain([self.literals.len()]);
+        let saved = self.starts.iter().zip(ends).map(|(&start, end)| &self.literals[start..end]);
+        // A witness alone is no clause, but a default value.
+        let others = self.others.split_inclusive(|&lit| lit == Lit::FALSE);
+        for clause in saved.filter(|clause| clause.len() > 1).chain(others) {
+            engine.add_clause(&mut clause.to_vec());
+        }
     }
 
     fn save(&mut self, witness: Lit, clause: &[Lit]) {

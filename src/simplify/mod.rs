@@ -176,6 +176,17 @@ impl Simplifier {
         self.extension.is_eliminated(var)
     }
 
+    /// Freezes more variables, and sees that neither they nor the `touched` ones are eliminated.
+    pub fn reclaim(&mut self, engine: &mut Engine, frozen: &[Var], touched: &[Var]) {
+        self.frozen.extend(frozen);
+        self.frozen.extend(touched.iter().filter(|&&var| self.extension.is_eliminated(var)));
+        self.frozen.sort_unstable();
+        self.frozen.dedup();
+        if self.frozen.iter().any(|&var| self.extension.is_eliminated(var)) {
+            std::mem::take(&mut self.extension).restore(engine);
+        }
+    }
+
     /// Gives the eliminated variables their values in a solution, which is indexed by variable.
     pub fn extend(&self, values: &mut [i64]) {
         self.extension.extend(values);

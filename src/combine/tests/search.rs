@@ -7,15 +7,8 @@ use super::sample::{Kind, Sample, Shape};
 use crate::constraint::learnable::post_form;
 use crate::engine::{Form, View};
 use crate::options::{Options, Preset};
-use crate::search::{Listener, Problem, Search};
+use crate::search::{Limits, Problem, Search};
 use crate::statistics::{Counts, Statistics};
-
-impl Listener for Vec<Vec<i64>> {
-    fn solution(&mut self, values: &[i64]) -> bool {
-        self.push(values.to_vec());
-        true
-    }
-}
 
 /// Enumerates random problems, and asserts that the rules were used.
 fn check(seeds: u64, kinds: &[Kind], shapes: &[Shape], size: usize, rules: &[&str]) {
@@ -57,13 +50,11 @@ fn enumerate(
     let preset = if seed.is_multiple_of(2) { Preset::Tuned } else { Preset::Haifa };
     let options = Options { no_presolve: true, preset, seed, ..Options::default() };
     let (stop, mut found) = (AtomicBool::new(false), Vec::new());
-    let mut search =
-        Search::new(engine, Problem::default(), &options, &stop, &mut found, Statistics::default());
+    let mut search = Search::new(engine, Problem::default(), &options, Statistics::default());
     search.known_solutions = solutions.to_vec();
-    assert!(search.enumerate(&sample.vars().map(View::from).collect::<Vec<_>>()));
-    let statistics = search.statistics().clone();
-    drop(search);
-    (found, statistics)
+    let counted: Vec<View> = sample.vars().map(View::from).collect();
+    assert!(search.run(&stop, &mut found, Limits::NONE).enumerate(&counted));
+    (found, search.statistics().clone())
 }
 
 #[test]

@@ -254,8 +254,8 @@ fn whole_runs_give_solutions_or_proofs() {
         let model = crate::format::read(text.as_bytes()).unwrap().model;
         let transcript = Transcript::default();
         let proof = Proof::new(ProofFormat::DratText, Box::new(transcript.clone()));
-        let request =
-            Request { enumerate: false, stop: &AtomicBool::new(false), proof, trace: None };
+        let stop = AtomicBool::new(false);
+        let request = Request { proof, ..Request::new(&stop) };
         let outcome = solve(&model, &Options::default(), request, &mut Ignore).unwrap();
         let proved = checker::check(&cnf.clauses, &transcript.text())
             .unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));

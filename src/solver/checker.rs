@@ -1,0 +1,69 @@
+//! The last guard between search and an answer.
+
+use super::{Observer, Request};
+use crate::engine::View;
+use crate::model::{Expr, Model, Sense};
+use crate::search::Listener;
+use crate::statistics::Statistics;
+
+/// Passes on a solution only if the model, as it was read, accepts it.
+pub struct Checker<'a> {
+    model: &'a Model,
+    views: &'a [View],
+    assumptions: &'a [Expr],
+    optimizes: bool,
+    observer: &'a mut dyn Observer,
+    cost: Option<Vec<i64>>,
+    pub fault: Option<String>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(
+        model: &'a Model,
+        views: &'a [View],
+        request: &Request<'a>,
+        observer: &'a mut dyn Observer,
+    ) -> Checker<'a> {
+        let (assumptions, optimizes) = (request.assumptions, request.optimizes(model));
+        Checker { model, views, assumptions, optimizes, observer, cost: None, fault: None }
+    }
+
+    fn check(&mut self, values: &[i64]) -> Result<(), String> {
+        if let Some(violation) = self.model.violation(values) {
+            return Err(violation.to_string());
+        }
+        let is_broken = |expr: &Expr| expr.evaluate(values).is_none_or(|value| value == 0);
+        if let Some(index) = self.assumptions.iter().position(is_broken) {
+            return Err(format!("assumption {} is violated", index + 1));
+        }
+        let Some(objective) = self.model.objective.as_ref().filter(|_| self.optimizes) else {
+            return Ok(());
+        };
+        let cost = objective.cost(values).ok_or("the objective has no value")?;
+        let improves = |old: &Vec<i64>| match objective.sense {
+            Sense::Minimize => cost < *old,
+            Sense::Maximize => cost > *old,
+        };
+        if !self.cost.as_ref().is_none_or(improves) {
+            return Err(format!("its cost {cost:?} is no better than the last"));
+        }
+        self.cost = Some(cost);
+        Ok(())
+    }
+}
+
+impl Listener for Checker<'_> {
+    fn solution(&mut self, values: &[i64]) -> bool {
+        let value = |view: &View| view.value_at(values[view.var.index()]);
+        let values: Vec<i64> = self.views.iter().map(value).collect();
+        self.fault = self.check(&values).err();
+        if self.fault.is_none() {
+            self.observer.solution(&values, self.cost.as_deref());
+        }
+        self.fault.is_none()
+    }
+
+    fn progress(&mut self, statistics: &Statistics) {
+        self.observer.progress(statistics);
+    }
+}

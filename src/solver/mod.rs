@@ -1,0 +1,111 @@
+//! From a model to checked solutions and a verdict.
+
+mod checker;
+mod session;
+
+use std::sync::atomic::AtomicBool;
+
+pub use session::Session;
+
+use crate::compile::Refusal;
+use crate::model::{Expr, Model};
+use crate::options::Options;
+use crate::proof::Proof;
+use crate::statistics::Statistics;
+use crate::trace::Trace;
+
+/// What is asked of one run.
+pub struct Request<'a> {
+    /// Report every solution once, and ignore any objective.
+    pub enumerate: bool,
+    /// Ends the run soon after it is set.
+    pub stop: &'a AtomicBool,
+    /// Only for a model of plain clauses that is not enumerated.
+    pub proof: Proof,
+    pub trace: Option<Trace>,
+    /// Only solutions in which none of these is 0 count. Each has a value under every assignment.
+    pub assumptions: &'a [Expr],
+    /// The run is cut short after so many conflicts, or solutions.
+    pub conflict_limit: u64,
+    pub solution_limit: u64,
+    /// No other question follows, so symmetries may be broken and the objective be bounded for good.
+    pub is_last: bool,
+}
+
+impl Request<'_> {
+    /// For one solution or the optimum, as the only question.
+    pub fn new(stop: &AtomicBool) -> Request<'_> {
+        Request {
+            enumerate: false,
+            stop,
+            proof: Proof::default(),
+            trace: None,
+            assumptions: &[],
+            conflict_limit: u64::MAX,
+            solution_limit: u64::MAX,
+            is_last: true,
+        }
+    }
+
+    fn optimizes(&self, model: &Model) -> bool {
+        model.objective.is_some() && !self.enumerate
+    }
+}
+
+/// Hears of a run as it goes.
+pub trait Observer {
+    /// `values` has been checked against the model, and is indexed by its variables. Each `cost`
+    /// is better than the last.
+    fn solution(&mut self, values: &[i64], cost: Option<&[i64]>);
+
+    /// Called many times a second during search, and once at the end.
+    fn progress(&mut self, _statistics: &Statistics) {}
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// There is a solution. Optimisation or enumeration may have been cut short.
+    Satisfiable,
+    Unsatisfiable,
+    Optimum,
+    Unknown,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub status: Status,
+    /// Whether the run ended by itself, so that an enumeration is whole.
+    pub is_complete: bool,
+    /// If unsatisfiable: the indexes of assumptions that cannot hold together, rising.
+    pub failed_assumptions: Vec<usize>,
+    pub statistics: Statistics,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum SolveError {
+    /// The model is past one of the engine's limits. `line` is 0 if no line is to blame.
+    #[error("{cause}")]
+    Refused { line: u64, cause: String },
+    #[error("cannot write the proof: {0}")]
+    Proof(#[from] std::io::Error),
+    #[error("cannot write the trace: {0}")]
+    Trace(std::io::Error),
+    /// A fault of the solver, caught before it became an answer.
+    #[error("internal error: a solution was withheld, since {0}")]
+    WrongSolution(String),
+}
+
+impl From<Refusal> for SolveError {
+    fn from(Refusal { line, cause }: Refusal) -> SolveError {
+        SolveError::Refused { line, cause }
+    }
+}
+
+pub fn solve(
+    model: &Model,
+    options: &Options,
+    mut request: Request,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, SolveError> {
+    Session::new(model, options, &mut request)?.run(model, &mut request, observer)
+}

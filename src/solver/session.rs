@@ -1,0 +1,218 @@
+//! A model in an engine, from one question to the next.
+//!
+//! # Invariants
+//! - Until the last question, all that the engine holds follows from the model. So it stays true
+//!   as the model grows, and under any assumptions.
+
+use hashbrown::HashMap;
+
+use super::checker::Checker;
+use super::{Observer, Outcome, Request, SolveError, Status};
+use crate::compile::{Compiled, Increment, assumed_facts, compile, extend};
+use crate::engine::{Engine, Fact, Var, View};
+use crate::model::{Expr, Model, Objective};
+use crate::options::{Learning, Options, Technique};
+use crate::search::{Limits, Listener, Problem, Search};
+use crate::statistics::Statistics;
+
+pub struct Session {
+    search: Search,
+    statement: Statement,
+    /// The size of the model when search was last prepared for it.
+    prepared_at: Option<usize>,
+}
+
+/// How much of the model the engine has been told, and in which terms.
+struct Statement {
+    options: Options,
+    compiled: Compiled,
+    cnf_volume: usize,
+    constraint_count: usize,
+    objective: Option<Objective>,
+    assumed: HashMap<Expr, Fact>,
+    /// What the solutions of the present question must differ on.
+    counted: Vec<View>,
+}
+
+impl Session {
+    /// Compiles the model and poses the request. Takes the request's proof and trace.
+    pub fn new(
+        model: &Model,
+        options: &Options,
+        request: &mut Request,
+    ) -> Result<Session, SolveError> {
+        let mut options = options.clone();
+        if request.proof.is_on() {
+            // DRAT justifies no Combine rule, and has no step for a flipped decision.
+            options.learning = Learning::Clauses;
+        }
+        if request.enumerate || !request.is_last || !request.assumptions.is_empty() {
+            options.without.push(Technique::Symmetries);
+        }
+        let (mut engine, mut statistics) = (Engine::default(), Statistics::default());
+        engine.proof = std::mem::take(&mut request.proof);
+        engine.start_trace(request.trace.take());
+        let mut statement = Statement {
+            compiled: compile(model, &options, &mut engine, &mut statistics.techniques)?,
+            options,
+            cnf_volume: model.cnf.volume(),
+            constraint_count: model.constraints.len(),
+            objective: model.objective.clone(),
+            assumed: HashMap::new(),
+            counted: Vec::new(),
+        };
+        let problem = statement.pose(model, request, &mut engine)?;
+        engine.trace_variables(&statement.compiled.views);
+        let search = Search::new(engine, problem, &statement.options, statistics);
+        Ok(Session { search, statement, prepared_at: None })
+    }
+
+    /// Poses another request, after one that was not the last. The model may have gained
+    /// variables, clauses and constraints, and another objective if the old one always had a value.
+    pub fn follow(mut self, model: &Model, request: &Request) -> Result<Session, SolveError> {
+        self.search.withdraw_problem();
+        let mut touched = self.statement.catch_up(model, &mut self.search.engine)?;
+        for assumption in request.assumptions {
+            self.statement.push_vars(assumption, &mut touched);
+        }
+        let problem = self.statement.pose(model, request, &mut self.search.engine)?;
+        self.search.restate(problem, &touched);
+        Ok(self)
+    }
+
+    /// Answers the request that was posed. An enumeration that was cut short may be run again.
+    pub fn run(
+        &mut self,
+        model: &Model,
+        request: &mut Request,
+        observer: &mut dyn Observer,
+    ) -> Result<Outcome, SolveError> {
+        let Session { search, statement, prepared_at } = self;
+        let solutions_before = search.statistics().solutions;
+        let mut checker = Checker::new(model, &statement.compiled.views, request, observer);
+        let limits =
+            Limits { conflicts: request.conflict_limit, solutions: request.solution_limit };
+        let mut run = search.run(request.stop, &mut checker, limits);
+        let size = statement.cnf_volume + statement.constraint_count;
+        if prepared_at.is_none_or(|before| size > 2 * before) && run.prepare() {
+            *prepared_at = Some(size);
+        }
+        let is_complete = match (request.enumerate, request.optimizes(model)) {
+            (true, _) => run.enumerate(&statement.counted),
+            (_, true) => run.optimize(),
+            _ => run.satisfy(),
+        };
+        let statistics = search.statistics().clone();
+        search.engine.proof.finish()?;
+        search.engine.finish_trace().map_err(SolveError::Trace)?;
+        checker.progress(&statistics);
+        if let Some(fault) = checker.fault {
+            return Err(SolveError::WrongSolution(fault));
+        }
+        let status = match (statistics.solutions - solutions_before, is_complete) {
+            (0, true) => Status::Unsatisfiable,
+            (0, false) => Status::Unknown,
+            (_, true) if request.optimizes(model) => Status::Optimum,
+            _ => Status::Satisfiable,
+        };
+        let mut failed_assumptions = Vec::new();
+        if status == Status::Unsatisfiable {
+            failed_assumptions = search.failed_assumptions();
+            failed_assumptions.retain(|&index| index < request.assumptions.len());
+        }
+        Ok(Outcome { status, is_complete, failed_assumptions, statistics })
+    }
+
+    /// Makes a debug build panic if it learns anything that excludes this solution of the model.
+    /// Its auxiliary variables get their values from a search that learns nothing.
+    #[cfg(test)]
+    pub fn know(&mut self, model: &Model, solution: &[i64]) {
+        let (mut engine, mut found) = (Engine::default(), Vec::new());
+        let options = &self.statement.options;
+        let compiled = compile(model, options, &mut engine, &mut Default::default());
+        for (view, &value) in compiled.expect("it has compiled before").views.iter().zip(solution) {
+            engine.impose(view.equals(value));
+        }
+        let options = Options { learning: Learning::None, ..Options::default() };
+        let mut search = Search::new(engine, Problem::default(), &options, Statistics::default());
+        search.run(&false.into(), &mut found, Limits::NONE).satisfy();
+        assert!(!found.is_empty(), "compilation has lost the solution {solution:?}");
+        self.search.known_solutions.append(&mut found);
+    }
+}
+
+impl Statement {
+    /// States what the model has gained. Returns the variables that this mentions.
+    fn catch_up(&mut self, model: &Model, engine: &mut Engine) -> Result<Vec<Var>, SolveError> {
+        let increment = Increment {
+            cnf: model.cnf.clauses_since(self.cnf_volume),
+            constraints: &model.constraints[self.constraint_count..],
+            objective: model.objective.as_ref().filter(|_| model.objective != self.objective),
+        };
+        extend(&mut self.compiled, model, &increment, &self.options, engine)?;
+        (self.cnf_volume, self.constraint_count) = (model.cnf.volume(), model.constraints.len());
+        self.objective.clone_from(&model.objective);
+
+        let var_of = |literal: &i32| self.compiled.views[literal.unsigned_abs() as usize - 1].var;
+        let mut touched: Vec<Var> = increment.cnf.clauses().flatten().map(var_of).collect();
+        let mut touch = |expr| self.push_vars(expr, &mut touched);
+        increment.constraints.iter().for_each(|stated| stated.constraint.for_each_expr(&mut touch));
+        increment.objective.iter().flat_map(|objective| &objective.terms).for_each(touch);
+        Ok(touched)
+    }
+
+    fn push_vars(&self, expr: &Expr, vars: &mut Vec<Var>) {
+        expr.for_each_var(&mut |var| vars.push(self.compiled.views[var.index()].var));
+    }
+
+    fn pose(
+        &mut self,
+        model: &Model,
+        request: &Request,
+        engine: &mut Engine,
+    ) -> Result<Problem, SolveError> {
+        let Statement { options, compiled, assumed, counted, .. } = self;
+        let given = assumed_facts(request.assumptions, assumed, compiled, options, engine)?;
+        *counted = if request.enumerate { counted_views(model, compiled) } else { Vec::new() };
+        let views = &compiled.views;
+        let mut problem = Problem {
+            variables: views.clone(),
+            suggested: model.decision_variables.iter().map(|var| views[var.index()]).collect(),
+            frozen: counted.iter().map(|view| view.var).collect(),
+            is_clausal: model.constraints.is_empty() && model.objective.is_none(),
+            given,
+            ..Problem::default()
+        };
+        if request.optimizes(model) {
+            add_objective(&mut problem, model, compiled);
+            if !request.is_last {
+                let guard = engine.new_boolean();
+                problem.bound_guard = Some(guard);
+                problem.given.push(guard.into());
+            }
+        }
+        problem.frozen.extend(problem.given.iter().map(|fact| fact.var));
+        Ok(problem)
+    }
+}
+
+fn counted_views(model: &Model, compiled: &Compiled) -> Vec<View> {
+    let is_used = model.constrained_variables();
+    let counted = compiled.views.iter().zip(is_used);
+    counted
+        .filter(|&(_, is_used)| is_used || model.counts_unused_variables)
+        .map(|it| *it.0)
+        .collect()
+}
+
+fn add_objective(problem: &mut Problem, model: &Model, compiled: &Compiled) {
+    problem.objective.clone_from(&compiled.objective);
+    let positive =
+        |&(weight, view): &(i64, View)| (weight.abs(), if weight < 0 { -view } else { view });
+    problem.objective_terms = compiled.objective_terms.iter().map(positive).collect();
+    problem.arrays.clone_from(&model.arrays);
+    problem.orders.clone_from(&compiled.orders);
+    let views = compiled.objective.iter().chain(&compiled.views);
+    problem.frozen.extend(views.map(|view| view.var));
+    problem.frozen.extend(compiled.orders.iter().map(|lit| lit.var()));
+}
