@@ -54,6 +54,20 @@ class Cnf:
             if sum(values) % 2 != odd:
                 self.add(*(-var if value else var for var, value in zip(variables, values)))
 
+    def conjunction(self, a: int, b: int) -> int:
+        [output] = self.fresh(1)
+        self.clauses += [[-output, a], [-output, b], [output, -a, -b]]
+        return output
+
+    def choice(self, condition: int, then: int, otherwise: int) -> int:
+        [output] = self.fresh(1)
+        for case, value in ((condition, then), (-condition, otherwise)):
+            self.clauses += [[-case, -value, output], [-case, value, -output]]
+        return output
+
+    def difference(self, a: int, b: int) -> int:
+        return self.choice(a, -b, b)
+
     def shuffle(self, rng: random.Random) -> None:
         names = rng.sample(range(1, self.variable_count + 1), self.variable_count)
         renamed = [0] + [rng.choice((name, -name)) for name in names]
@@ -193,6 +207,33 @@ def chessboard_cnf(cnf: Cnf, size: int, _: random.Random) -> None:
         cnf.exactly_one(covering)
 
 
+def circuit_cnf(cnf: Cnf, size: int, rng: random.Random) -> None:
+    """Blocks of random gates on shared inputs, some of whose outputs are given. A hidden input
+    meets them all, but each block mixes its wires as a cipher does."""
+    width, steps, given = 64, 400, 24
+    pool = cnf.fresh(max(width, size // 100))
+    values = [False, *(rng.random() < 0.5 for _ in pool)]
+
+    def is_true(literal: int) -> bool:
+        return values[abs(literal)] == (literal > 0)
+
+    while len(cnf.clauses) < size:
+        wires = rng.sample(pool, width)
+        for step in range(steps):
+            others = rng.sample(range(step + 1, step + width), 3)
+            a, b, c = (rng.choice((1, -1)) * wires[other % width] for other in others)
+            if rng.random() < 0.7:
+                mask = cnf.conjunction(a, b)
+                values.append(is_true(a) and is_true(b))
+            else:
+                mask = cnf.choice(a, b, c)
+                values.append(is_true(b if is_true(a) else c))
+            values.append(is_true(wires[step % width]) != is_true(mask))
+            wires[step % width] = cnf.difference(wires[step % width], mask)
+        cnf.clauses += ([wire if is_true(wire) else -wire] for wire in wires[:given])
+    del cnf.clauses[size:]
+
+
 Xors = list[tuple[list[int], bool]]
 
 
@@ -254,6 +295,7 @@ FAMILIES = {
     "pigeons": Family("N + 1 pigeons in N holes", pigeons_xcsp, pigeons_cnf),
     "shared-holes": Family("2N + 1 pigeons in N holes for two", cnf=shared_holes_cnf),
     "chessboard": Family("dominoes on an N x N board less two corners", cnf=chessboard_cnf),
+    "circuit": Family("N clauses that ask for the inputs of a circuit", cnf=circuit_cnf),
     "parity": xor_family("an odd total on a random graph with N vertices", tseitin_xors),
     "three-xors": xor_family("three XORs on N + 2 variables that sum to 0 = 1", three_xors),
     "cycle": Family("x[0] < x[1] < ... < x[N-1] < x[0] over 0..10^9", cycle_xcsp),

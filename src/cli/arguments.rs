@@ -63,6 +63,9 @@ pub struct SolveArguments {
     /// Stop after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub time_limit: Option<Duration>,
+    /// Stop after this many conflicts
+    #[arg(long, value_name = "N")]
+    pub conflict_limit: Option<u64>,
     /// Stop when resident memory passes this many MiB
     #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..))]
     pub memory_limit: Option<u64>,

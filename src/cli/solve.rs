@@ -89,8 +89,13 @@ impl Run {
         let others = [Some(file), arguments.stats_json.as_deref(), arguments.proof()];
         let trace =
             arguments.trace.start(instance, &Vec::from_iter(others.into_iter().flatten()))?;
-        let request =
-            Request { enumerate: arguments.enumerates(), proof, trace, ..Request::new(&self.stop) };
+        let request = Request {
+            enumerate: arguments.enumerates(),
+            conflict_limit: arguments.conflict_limit.unwrap_or(u64::MAX),
+            proof,
+            trace,
+            ..Request::new(&self.stop)
+        };
         let result = solver::solve(&instance.model, &arguments.options, request, &mut &*self);
         result.map_err(|error| match error {
             SolveError::Refused { line, .. } => Failure::in_file(file, line, error),
@@ -106,15 +111,20 @@ impl Run {
         let (arguments, file) = (&self.arguments, self.arguments.file());
         let Some(path) = arguments.proof() else { return Ok(Proof::default()) };
         if !matches!(instance.notation, Notation::Dimacs) {
-            return Err(Failure::in_file(file, 0, "a DRAT proof needs CNF, and this is XCSP3"));
+            return Err(Failure::in_file(
+                file,
+                0,
+                "this proof format needs CNF, and this is XCSP3",
+            ));
         }
         if instance.model.cnf.xors().next().is_some() {
-            return Err(Failure::in_file(file, 0, "a DRAT proof cannot speak of XOR lines"));
+            return Err(Failure::in_file(file, 0, "a proof cannot speak of XOR lines"));
         }
         let others: Vec<_> = [file].into_iter().chain(arguments.stats_json.as_deref()).collect();
         let out = files::create(path, "the proof", &others)?;
-        self.comment("writing a proof: reasoning that DRAT cannot justify is off");
-        Ok(Proof::new(arguments.proof_format, Box::new(out)))
+        let proof = Proof::new(arguments.proof_format, Box::new(out));
+        proof.caveat(arguments.options.learning).inspect(|caveat| self.comment(caveat));
+        Ok(proof)
     }
 
     fn report(&self) -> MutexGuard<'_, Report> {

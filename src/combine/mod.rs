@@ -17,6 +17,7 @@ mod rules;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod veripb;
 mod working;
 
 use crate::constraint::learnable::{normalize, propagator};
@@ -76,8 +77,12 @@ impl Combiner {
             analysis.load_conflict(engine, conflict);
         }
         loop {
-            if let Some(conclusion) = working.and_then(|body| self.work(body, engine, analysis)) {
-                return conclusion;
+            if let Some(body) = working {
+                let conclusion = self.work(body, engine, analysis);
+                veripb::close_body(conclusion.as_ref(), engine);
+                if let Some(conclusion) = conclusion {
+                    return conclusion;
+                }
             }
             working = match analysis.resolve(engine, is_on) {
                 Progress::Refuted => return Conclusion::Refuted,
@@ -91,7 +96,10 @@ impl Combiner {
     pub fn learn(&mut self, form: Form, glue: u32, engine: &mut Engine) {
         self.tally.learned += 1;
         engine.trace_learned_form(&form, glue);
-        engine.post_boxed(propagator(form, engine), Usage::learned(glue));
+        let id = engine.post_boxed(propagator(form, engine), Usage::learned(glue));
+        if let Some(proof) = engine.proof.veripb() {
+            proof.note_learned(id);
+        }
     }
 
     /// Learns the sum of the cycle that keeps raising the view's minimum, and returns it.
@@ -114,6 +122,7 @@ impl Combiner {
     ) -> Option<Working> {
         let Reason::Propagator(..) = conflict.reason else { return None };
         let form = engine.conflict_form(conflict)?;
+        veripb::adopt_conflict(conflict.reason, &form, engine);
         self.charge(&form.body, engine);
         let Violated { denials, working } =
             Violated::new(form, engine.domains().snapshot()).ok()?;
@@ -136,6 +145,7 @@ impl Combiner {
             analysis.resolve_at(engine, pivot);
             return None;
         };
+        veripb::adopt_reason(pivot, &form, analysis, engine);
         self.charge(&form.body, engine);
         let domains = engine.domains();
         if form.guard.is_empty()
@@ -211,6 +221,7 @@ impl Combiner {
                         self.resolve_in_guard(pivot, cause, engine, analysis);
                         return None;
                     };
+                    veripb::peel(peeled, engine);
                     analysis.add_facts(engine.domains(), [peeled]);
                     engine.trace_step(analysis, Inference::Weaken(&working.body));
                     cause
@@ -278,6 +289,7 @@ impl Combiner {
                     self.tally.disjunctions += u64::from(!reason.guard.is_empty());
                     engine.note_use(domains.reason_at(pivot));
                     engine.trace_rule(rule.name, pivot, &reason);
+                    veripb::add_reason(pivot, &reason.body, engine);
                     result.working.is_derived = true;
                     return Ok(result);
                 }

@@ -6,6 +6,9 @@ use crate::model::Cnf;
 
 impl Compiler<'_> {
     pub(super) fn post_cnf(&mut self, cnf: &Cnf) -> Outcome {
+        if let Some(proof) = self.engine.proof.veripb() {
+            proof.load_input(cnf.clauses().count());
+        }
         let mut literals = Vec::new();
         for clause in cnf.clauses() {
             self.translate_row(clause, &mut literals)?;

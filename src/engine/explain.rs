@@ -38,6 +38,7 @@ impl Engine {
             _ => unreachable!("{reason:?} is no propagator"),
         }
         self.ticks += 1 + facts.len() as u64;
+        self.prove_explanation(reason, needed, facts);
         debug_assert!(
             facts.iter().all(|&fact| self.domains.before(end).holds(fact)),
             "{facts:?} came after {needed:?}"

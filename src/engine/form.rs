@@ -79,6 +79,12 @@ impl Inequality {
         Inequality::new([(1, high), (-1, low)], distance).expect("views are far from overflow")
     }
 
+    /// The sum of the same terms is at most `min`.
+    pub(crate) fn reversed(&self) -> Inequality {
+        let terms = self.terms.iter().map(|&it| Term { coefficient: -it.coefficient, ..it });
+        Inequality { terms: terms.collect(), min: -self.min }
+    }
+
     pub fn coefficient(&self, var: Var) -> i64 {
         self.terms
             .binary_search_by_key(&var, |term| term.var)

@@ -24,6 +24,7 @@ mod signed;
 mod tracing;
 mod usage;
 mod var;
+mod veripb;
 mod watches;
 
 pub use analysis::{Analysis, Lesson, Progress};
@@ -232,10 +233,21 @@ impl Engine {
                     self.settle();
                 }
                 return Err(Halt::Paused);
-            } else if !self.schedule.run_next(&mut self.domains, &mut self.ticks)? {
+            } else if !self.run_next_propagator()? {
                 return Ok(());
             }
         }
+    }
+
+    /// Returns whether there was one.
+    #[inline]
+    fn run_next_propagator(&mut self) -> Result<bool, Conflict> {
+        let start = self.domains.now();
+        let outcome = self.schedule.run_next(&mut self.domains, &mut self.ticks);
+        if self.proof.veripb().is_some() && self.domains.level() == 0 {
+            self.prove_root_cuts(start, outcome.err());
+        }
+        outcome
     }
 
     /// Propagates to a fixpoint or a conflict, however long that takes.

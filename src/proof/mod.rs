@@ -3,11 +3,14 @@
 
 mod drat;
 mod stream;
+mod veripb;
 
 use std::io::{self, Write};
 
+use crate::options::Learning;
 use drat::Drat;
 use stream::Stream;
+pub use veripb::{Combinations, Derivation, VeriPb};
 
 /// The language of a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -16,6 +19,8 @@ pub enum ProofFormat {
     Drat,
     /// DRAT as text
     DratText,
+    /// VeriPB 3, which also justifies reasoning on XORs and cardinalities
+    Veripb,
 }
 
 #[derive(Default)]
@@ -25,6 +30,7 @@ pub struct Proof {
 
 enum Writer {
     Drat(Drat),
+    VeriPb(Box<VeriPb>),
 }
 
 impl Proof {
@@ -33,6 +39,7 @@ impl Proof {
         let writer = match format {
             ProofFormat::Drat => Writer::Drat(Drat { stream, is_binary: true }),
             ProofFormat::DratText => Writer::Drat(Drat { stream, is_binary: false }),
+            ProofFormat::Veripb => Writer::VeriPb(Box::new(VeriPb::new(stream))),
         };
         Proof { writer: Some(Box::new(writer)) }
     }
@@ -41,10 +48,41 @@ impl Proof {
         self.writer.is_some()
     }
 
+    /// For the steps that only this format has.
+    #[inline]
+    pub fn veripb(&mut self) -> Option<&mut VeriPb> {
+        match self.writer.as_deref_mut() {
+            Some(Writer::VeriPb(veripb)) => Some(veripb),
+            _ => None,
+        }
+    }
+
+    /// The most that can be learned, of what is asked, with a step for each lesson.
+    pub fn learning(&self, asked: Learning) -> Learning {
+        match self.writer.as_deref() {
+            None => asked,
+            Some(Writer::VeriPb(_)) if asked == Learning::Combine => asked,
+            // DRAT justifies no Combine rule, and no format has a step for a flipped decision.
+            Some(_) => Learning::Clauses,
+        }
+    }
+
+    /// Tells the user how [`Proof::learning`] differs from what is asked, if it does.
+    pub fn caveat(&self, asked: Learning) -> Option<&'static str> {
+        (self.learning(asked) != asked).then_some(match asked {
+            Learning::None => "a proof needs learning: --learning none gives way to clauses",
+            _ => {
+                "reasoning that DRAT cannot justify is off: XORs, cardinalities and Combine; \
+                  --proof-format veripb keeps it on"
+            }
+        })
+    }
+
     pub fn has_failed(&self) -> bool {
         match self.writer.as_deref() {
             None => false,
             Some(Writer::Drat(drat)) => drat.stream.has_failed(),
+            Some(Writer::VeriPb(veripb)) => veripb.has_failed(),
         }
     }
 
@@ -54,6 +92,7 @@ impl Proof {
         match self.writer.as_deref_mut() {
             None => {}
             Some(Writer::Drat(drat)) => drat.add(literals),
+            Some(Writer::VeriPb(veripb)) => veripb.add(literals),
         }
     }
 
@@ -62,6 +101,7 @@ impl Proof {
         match self.writer.as_deref_mut() {
             None => {}
             Some(Writer::Drat(drat)) => drat.delete(literals),
+            Some(Writer::VeriPb(veripb)) => veripb.delete(literals),
         }
     }
 
@@ -70,6 +110,7 @@ impl Proof {
         match self.writer.take().map(|writer| *writer) {
             None => Ok(()),
             Some(Writer::Drat(drat)) => drat.stream.finish(),
+            Some(Writer::VeriPb(veripb)) => veripb.finish(),
         }
     }
 }

@@ -9,27 +9,31 @@ use std::collections::BinaryHeap;
 
 use super::Refuted;
 use super::budget::Budget;
+use super::parity::Xor;
 use crate::engine::{Inequality, Parity, Var};
+use crate::proof::Derivation;
 
 /// The sum of the terms is `rest`, modulo some number. Terms are sorted by variable, and none is 0.
 #[derive(Clone, Debug, Default)]
 pub struct Congruence {
     terms: Vec<(Var, u32)>,
     rest: u32,
+    derivation: Derivation,
 }
 
 impl Congruence {
     /// From an inequality that holds with equality.
-    pub fn of_equation(equation: &Inequality, modulus: u32) -> Congruence {
+    pub fn of_equation(equation: &Inequality, derivation: Derivation, modulus: u32) -> Congruence {
         let residue = |number: i64| number.rem_euclid(i64::from(modulus)) as u32;
         let terms = equation.terms.iter().map(|term| (term.var, residue(term.coefficient)));
         let terms = terms.filter(|&(_, coefficient)| coefficient != 0).collect();
-        Congruence { terms, rest: residue(equation.min) }
+        Congruence { terms, rest: residue(equation.min), derivation }
     }
 
     /// For a congruence modulo 2.
-    pub fn into_parity(self) -> Parity {
-        Parity { vars: self.terms.iter().map(|&(var, _)| var).collect(), odd: self.rest == 1 }
+    pub fn into_xor(self) -> Xor {
+        let vars = self.terms.iter().map(|&(var, _)| var).collect();
+        Xor { parity: Parity { vars, odd: self.rest == 1 }, derivation: self.derivation }
     }
 
     fn coefficient(&self, var: Var) -> u32 {
@@ -39,16 +43,18 @@ impl Congruence {
     /// Fails if a divisor of the modulus divides the left side and not the right.
     fn check(&self, modulus: u32) -> Result<(), Refuted> {
         let divides_terms = |divisor| self.terms.iter().all(|term| term.1 % divisor == 0);
-        let refutes =
-            |d| modulus.is_multiple_of(d) && !self.rest.is_multiple_of(d) && divides_terms(d);
-        if (2..=modulus).any(refutes) { Err(Refuted) } else { Ok(()) }
+        let refutes = |&d: &u32| {
+            modulus.is_multiple_of(d) && !self.rest.is_multiple_of(d) && divides_terms(d)
+        };
+        let Some(divisor) = (2..=modulus).find(refutes) else { return Ok(()) };
+        Err(Refuted::ByDivision { sum: self.derivation.clone(), modulus, divisor })
     }
 }
 
-impl From<&Parity> for Congruence {
-    fn from(parity: &Parity) -> Congruence {
+impl From<&Xor> for Congruence {
+    fn from(Xor { parity, derivation }: &Xor) -> Congruence {
         let terms = parity.vars.iter().map(|&var| (var, 1)).collect();
-        Congruence { terms, rest: u32::from(parity.odd) }
+        Congruence { terms, rest: u32::from(parity.odd), derivation: derivation.clone() }
     }
 }
 
@@ -202,7 +208,11 @@ impl System {
             }
         }
         sum.extend(own);
-        *row = Congruence { terms: sum, rest: (row.rest + factor * source.rest) % self.modulus };
+        *row = Congruence {
+            terms: sum,
+            rest: (row.rest + factor * source.rest) % self.modulus,
+            derivation: row.derivation.plus(factor, &source.derivation),
+        };
         self.live_rows -= usize::from(row.terms.is_empty());
         row.check(self.modulus)
     }

@@ -13,6 +13,7 @@ mod elimination;
 mod formula;
 mod lists;
 mod parity;
+mod refuted;
 mod stated;
 #[cfg(test)]
 mod tests;
@@ -20,21 +21,19 @@ mod tests;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
-use crate::engine::{Engine, Learned, Lit, PropagatorId};
+use crate::engine::{Engine, Learned, Lit, PropagatorId, Usage};
 use crate::options::{Options, Technique};
+use crate::proof::Derivation;
 use crate::statistics::Counts;
 use budget::Budget;
 use counting::Counting;
 use formula::Formula;
-use parity::{Extracted, Gauss, Meter, Parities, System};
+use parity::{Extracted, Gauss, Meter, Parities, System, Xor};
+use refuted::Refuted;
 use stated::Stated;
 
 /// Beyond this many long clauses, even their copy would cost too much.
 const MAX_CLAUSES: usize = 4_000_000;
-
-/// The problem has no solution.
-#[derive(Debug, PartialEq, Eq)]
-struct Refuted;
 
 /// What recovery has left to do during search.
 #[derive(Default)]
@@ -48,7 +47,7 @@ pub struct Recovery {
 }
 
 impl Recovery {
-    /// For the root, at a fixpoint, and not while a proof is written. It ends at a fixpoint too,
+    /// For the root, at a fixpoint, before any clause is learned. It ends at a fixpoint too,
     /// unless it refutes the problem.
     pub fn run(
         engine: &mut Engine,
@@ -59,8 +58,8 @@ impl Recovery {
         let mut recovery = Recovery::default();
         let is_on = options.uses(Technique::Xors) || options.uses(Technique::Cardinalities);
         if is_on && engine.clauses().long().nth(MAX_CLAUSES).is_none() {
-            if recovery.start(engine, options, &mut Budget::new(stop), counts).is_err() {
-                refute(engine, counts);
+            if let Err(refuted) = recovery.start(engine, options, &mut Budget::new(stop), counts) {
+                refuted.report(engine, counts);
             }
             recovery.reviewed_at = (0, engine.ticks);
         }
@@ -86,8 +85,8 @@ impl Recovery {
         }
         if let Some(counting) = self.counting.as_mut().filter(|it| it.is_due(engine.ticks)) {
             counts.add("counting_retries", 1);
-            if counting.retry(&mut Budget::new(stop)).is_err() {
-                refute(engine, counts);
+            if let Err(refuted) = counting.retry(&mut Budget::new(stop)) {
+                refuted.report(engine, counts);
             }
         }
         self.counting.take_if(|counting| counting.is_exhausted());
@@ -108,46 +107,58 @@ impl Recovery {
         };
         counts.add("recovered_xors", extracted.xors.len() as u64);
         let shared = extracted.shared_vars(&formula).chain(stated.shared);
-        let xors = extracted.xors.iter().cloned().chain(stated.xors).collect();
+        let is_proved = engine.proof.veripb().is_some();
+        let xors = extracted.xors.iter().cloned().chain(stated.xors);
+        let xors = xors.map(|parity| Xor::premise(parity, is_proved)).collect();
         let mut parities = Parities::new(xors, shared, &formula)?;
 
         let mut of_equations = Vec::new();
         if options.uses(Technique::Cardinalities) {
-            let counting = Counting::new(formula, extracted.is_spelling, stated.inequalities);
+            let counting =
+                Counting::new(formula, extracted.is_spelling, stated.inequalities, is_proved);
             let counting = self.counting.insert(counting);
             let recovered = counting.recover(budget);
             counts.add("recovered_cardinalities", recovered.limits.len() as u64);
             of_equations = counting.solve(&recovered, budget)?;
-            recovered.failed.iter().for_each(|&lit| engine.add_clause(&mut vec![!lit]));
+            recovered.failed.iter().for_each(|&lit| derive(&[!lit], engine));
         }
         if options.uses(Technique::Xors) {
             let equalities = parities.solve(&of_equations, budget)?;
             counts.add("implied_equalities", equalities.len() as u64);
-            equalities.into_iter().for_each(|pair| equate(pair, engine));
+            equalities.into_iter().for_each(|(pair, xor)| equate(pair, &xor, engine));
             if options.uses(Technique::Gauss) {
                 let systems = parities.into_systems(budget)?;
                 counts.add("gauss_matrices", systems.len() as u64);
                 systems.into_iter().for_each(|system| self.post(system, engine));
             }
         }
-        if engine.is_refuted() || engine.propagate_fully().is_err() { Err(Refuted) } else { Ok(()) }
+        if engine.is_refuted() || engine.propagate_fully().is_err() {
+            return Err(Refuted::ByPropagation);
+        }
+        Ok(())
     }
 
-    fn post(&mut self, System { matrix, is_alone }: System, engine: &mut Engine) {
+    fn post(&mut self, System { mut matrix, is_alone }: System, engine: &mut Engine) {
         let meter = Rc::new(Meter::default());
+        let history = matrix.take_history();
         let id = engine.post(Gauss::new(matrix, Rc::clone(&meter)));
+        if let (Some(proof), Some((basics, combinations))) = (engine.proof.veripb(), history) {
+            proof.note_matrix(id, basics, combinations);
+        }
         if !is_alone {
             self.on_probation.push((id, meter));
         }
     }
 }
 
-fn refute(engine: &mut Engine, counts: &mut Counts) {
-    counts.add("refuted_by_recovery", 1);
-    engine.refute();
+fn equate([a, b]: [Lit; 2], xor: &Derivation, engine: &mut Engine) {
+    if let Some(proof) = engine.proof.veripb() {
+        proof.prove_equal([a, b], xor);
+    }
+    derive(&[a, !b], engine);
+    derive(&[!a, b], engine);
 }
 
-fn equate([a, b]: [Lit; 2], engine: &mut Engine) {
-    engine.add_clause(&mut vec![a, !b]);
-    engine.add_clause(&mut vec![!a, b]);
+fn derive(clause: &[Lit], engine: &mut Engine) {
+    engine.add_derived_clause(&mut clause.to_vec(), Usage::ORIGINAL);
 }

@@ -233,6 +233,9 @@ impl Run<'_> {
         let domains = self.engine.domains();
         let mut values: Vec<i64> = domains.vars().map(|var| domains.min(var.into())).collect();
         self.simplifier.extend(&mut values);
+        if let Some(proof) = self.engine.proof.veripb() {
+            proof.note_solution(values[1..].iter().map(|&value| value == 1));
+        }
         self.engine.ticks += values.len() as u64;
         self.statistics.solutions += 1;
         self.engine.trace_solution(&values);

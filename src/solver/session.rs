@@ -11,7 +11,7 @@ use super::{Observer, Outcome, Request, SolveError, Status};
 use crate::compile::{Compiled, Increment, assumed_facts, compile, extend};
 use crate::engine::{Engine, Fact, Var, View};
 use crate::model::{Expr, Model, Objective};
-use crate::options::{Learning, Options, Technique};
+use crate::options::{Options, Technique};
 use crate::search::{Limits, Listener, Problem, Search};
 use crate::statistics::Statistics;
 
@@ -42,10 +42,7 @@ impl Session {
         request: &mut Request,
     ) -> Result<Session, SolveError> {
         let mut options = options.clone();
-        if request.proof.is_on() {
-            // DRAT justifies no Combine rule, and has no step for a flipped decision.
-            options.learning = Learning::Clauses;
-        }
+        options.learning = request.proof.learning(options.learning);
         if request.enumerate || !request.is_last || !request.assumptions.is_empty() {
             options.without.push(Technique::Symmetries);
         }
@@ -133,7 +130,7 @@ impl Session {
         for (view, &value) in compiled.expect("it has compiled before").views.iter().zip(solution) {
             engine.impose(view.equals(value));
         }
-        let options = Options { learning: Learning::None, ..Options::default() };
+        let options = Options { learning: crate::options::Learning::None, ..Options::default() };
         let mut search = Search::new(engine, Problem::default(), &options, Statistics::default());
         search.run(&false.into(), &mut found, Limits::NONE).satisfy();
         assert!(!found.is_empty(), "compilation has lost the solution {solution:?}");

@@ -25,6 +25,9 @@ pub fn find(formula: &Formula, demands: &[u32], budget: &mut Budget) -> Vec<AtMo
         let (demanded, others): (Vec<Lit>, _) =
             group.iter().map(|feed| feed.1).partition(is_demanded);
         for inputs in [demanded, others] {
+            // Both literals of a variable add up to a constant, and so say nothing.
+            let alone = inputs.chunk_by(|a, b| a.var() == b.var()).filter(|same| same.len() == 1);
+            let inputs: Vec<Lit> = alone.flatten().copied().collect();
             if !(3..=MAX_INPUTS).contains(&inputs.len()) || budget.is_spent() {
                 continue;
             }

@@ -2,20 +2,16 @@
 
 use hashbrown::HashSet;
 
-use crate::engine::{Inequality, Term};
+use crate::engine::Inequality;
 
 const MAX_MODULUS: usize = 64;
 
 /// One of each two inequalities that are each other's reverse.
 pub fn among<'a>(inequalities: impl Iterator<Item = &'a Inequality> + Clone) -> Vec<Inequality> {
     let is_rising = |it: &&Inequality| it.terms.first().is_some_and(|term| term.coefficient > 0);
-    let reversed = |it: &Inequality| Inequality {
-        terms: it.terms.iter().map(|&it| Term { coefficient: -it.coefficient, ..it }).collect(),
-        min: -it.min,
-    };
     let mut rising: HashSet<&Inequality> = inequalities.clone().filter(is_rising).collect();
     let falling = inequalities.filter(|it| !is_rising(it));
-    falling.map(reversed).filter(|it| rising.remove(it)).collect()
+    falling.map(Inequality::reversed).filter(|it| rising.remove(it)).collect()
 }
 
 /// The commonest number above 2 of equations that a variable is in. Modulo that number, the

@@ -14,7 +14,9 @@ use super::Refuted;
 use super::budget::Budget;
 use super::elimination::{Congruence, eliminate};
 use super::formula::{Formula, Rivals};
-use crate::engine::{Inequality, Lit, Parity};
+use super::parity::Xor;
+use crate::engine::{Inequality, Lit};
+use crate::proof::Derivation;
 use cliques::Cover;
 
 /// The stages get small multiples of the effort, in ticks.
@@ -63,14 +65,20 @@ pub struct Counting {
     /// By long clause: whether it belongs to an XOR.
     is_spelling: Vec<bool>,
     stated: Vec<Inequality>,
+    is_proved: bool,
     effort: u64,
     /// The ticks of the last try.
     cost: u64,
 }
 
 impl Counting {
-    pub fn new(formula: Formula, is_spelling: Vec<bool>, stated: Vec<Inequality>) -> Counting {
-        Counting { formula, is_spelling, stated, effort: FIRST_EFFORT, cost: 0 }
+    pub fn new(
+        formula: Formula,
+        is_spelling: Vec<bool>,
+        stated: Vec<Inequality>,
+        is_proved: bool,
+    ) -> Counting {
+        Counting { formula, is_spelling, stated, is_proved, effort: FIRST_EFFORT, cost: 0 }
     }
 
     pub fn is_due(&self, search_ticks: u64) -> bool {
@@ -151,21 +159,25 @@ impl Counting {
         &mut self,
         recovered: &Recovered,
         budget: &mut Budget,
-    ) -> Result<Vec<Parity>, Refuted> {
+    ) -> Result<Vec<Xor>, Refuted> {
         let (all, var_count) =
             (recovered.inequalities.iter().chain(&self.stated), self.formula.var_count);
         // What was dear to recover deserves as much again.
         budget.grant(budget.spent().max(self.effort * if recovered.is_pure { 256 } else { 4 }));
-        if summation::refutes(all.clone(), var_count, budget) {
-            return Err(Refuted);
-        }
+        summation::refute(all.clone(), var_count, budget)?;
         let equations = equations::among(all);
-        let modulo = |modulus| equations.iter().map(move |it| Congruence::of_equation(it, modulus));
+        let is_proved = self.is_proved;
+        let modulo = |modulus| {
+            equations.iter().map(move |equation| {
+                let derivation = is_proved.then(|| Derivation::of_equation(equation));
+                Congruence::of_equation(equation, derivation.unwrap_or_default(), modulus)
+            })
+        };
         if let Some(modulus) = equations::likely_modulus(&equations, var_count) {
             budget.grant(2 * self.effort);
             eliminate(modulo(modulus).collect(), modulus, |_| true, budget)?;
         }
         self.cost = budget.spent();
-        Ok(modulo(2).map(Congruence::into_parity).collect())
+        Ok(modulo(2).map(Congruence::into_xor).collect())
     }
 }

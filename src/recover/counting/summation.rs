@@ -5,7 +5,8 @@
 //! accelerated gradient descent nears that point, and inequalities that play no part drop out by
 //! themselves. Floating point only proposes: the sum is formed and judged in integers.
 
-use crate::engine::Inequality;
+use crate::engine::{Inequality, Term};
+use crate::recover::Refuted;
 use crate::recover::budget::Budget;
 use crate::recover::lists::Lists;
 
@@ -26,13 +27,17 @@ struct Relaxation {
     column_scales: Vec<f64>,
 }
 
-/// Whether a sum of the inequalities, which are on Booleans, has been found that cannot hold.
-pub fn refutes<'a>(
+/// Looks for a sum of the inequalities, which are on Booleans, that cannot hold.
+pub fn refute<'a>(
     inequalities: impl Iterator<Item = &'a Inequality>,
     var_count: usize,
     budget: &mut Budget,
-) -> bool {
-    let relaxation = Relaxation::new(inequalities, var_count);
+) -> Result<(), Refuted> {
+    // With coefficients of 32 bits, no sum overflows.
+    let is_small = |term: &Term| i32::try_from(term.coefficient).is_ok();
+    let inequalities: Vec<&Inequality> =
+        inequalities.filter(|it| it.terms.iter().all(is_small)).collect();
+    let relaxation = Relaxation::new(&inequalities, var_count);
     let mut point = vec![0.5; relaxation.column_scales.len()];
     let (mut ahead, mut pull) = (point.clone(), point.clone());
     let mut weights = vec![0.0; relaxation.mins.len()];
@@ -42,12 +47,17 @@ pub fn refutes<'a>(
         if budget.is_spent()
             || relaxation.weigh(&ahead, &mut weights, &mut pull) < NEGLIGIBLE_VIOLATION
         {
-            return false;
+            break;
         }
         let asked: f64 = weights.iter().zip(&relaxation.mins).map(|(w, &min)| w * min as f64).sum();
         let reachable: f64 = pull.iter().map(|pull| pull.max(0.0)).sum();
-        if reachable < asked && relaxation.is_refuted_by(&weights) {
-            return true;
+        if reachable < asked
+            && let Some(weights) = relaxation.refuting_integers(&weights)
+        {
+            let summands = inequalities.into_iter().zip(weights).filter(|&(_, weight)| weight > 0);
+            return Err(Refuted::BySum(
+                summands.map(|(it, weight)| (it.clone(), weight)).collect(),
+            ));
         }
         let momentum = run / (run + 3.0);
         let mut progress = 0.0;
@@ -60,19 +70,15 @@ pub fn refutes<'a>(
         // The momentum starts afresh when it has carried the point uphill.
         run = if progress < 0.0 { 0.0 } else { run + 1.0 };
     }
-    false
+    Ok(())
 }
 
 impl Relaxation {
-    /// Leaves out inequalities with coefficients beyond 32 bits, so that no sum overflows.
-    fn new<'a>(inequalities: impl Iterator<Item = &'a Inequality>, var_count: usize) -> Relaxation {
+    fn new(inequalities: &[&Inequality], var_count: usize) -> Relaxation {
         let (mut rows, mut mins, mut row_scales) = (Lists::default(), Vec::new(), Vec::new());
         let mut columns = vec![None; var_count];
         let mut column_sums: Vec<f64> = Vec::new();
         for Inequality { terms, min } in inequalities {
-            if terms.iter().any(|term| i32::try_from(term.coefficient).is_err()) {
-                continue;
-            }
             rows.push(terms.iter().map(|term| {
                 let column = *columns[term.var.index()].get_or_insert_with(|| {
                     column_sums.push(0.0);
@@ -108,16 +114,20 @@ impl Relaxation {
         total
     }
 
-    fn is_refuted_by(&self, weights: &[f64]) -> bool {
+    /// The weights as integers, if their sum of the rows cannot hold.
+    fn refuting_integers(&self, weights: &[f64]) -> Option<Vec<u32>> {
         let largest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let weights: Vec<u32> =
+            weights.iter().map(|it| (it / largest * WEIGHT_SCALE).round() as u32).collect();
         let mut coefficients = vec![0i128; self.column_scales.len()];
         let mut min = 0i128;
         for (index, row) in self.rows.iter().enumerate() {
-            let weight = i128::from((weights[index] / largest * WEIGHT_SCALE).round() as u32);
+            let weight = i128::from(weights[index]);
             min += weight * i128::from(self.mins[index]);
             row.iter()
                 .for_each(|&(column, c)| coefficients[column as usize] += weight * i128::from(c));
         }
-        coefficients.iter().map(|&coefficient| coefficient.max(0)).sum::<i128>() < min
+        let reachable: i128 = coefficients.iter().map(|&coefficient| coefficient.max(0)).sum();
+        (reachable < min).then_some(weights)
     }
 }

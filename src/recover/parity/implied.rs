@@ -7,8 +7,9 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 
-use super::matrix::Matrix;
+use super::{Matrix, Xor};
 use crate::engine::{Lit, Parity, Var};
+use crate::proof::Derivation;
 use crate::recover::Refuted;
 use crate::recover::budget::Budget;
 use crate::recover::elimination::{Candidate, Congruence, eliminate};
@@ -16,19 +17,22 @@ use crate::recover::elimination::{Candidate, Congruence, eliminate};
 /// The system in triangular form.
 struct Triangle {
     /// Each XOR holds its own pivot variable, and that of no earlier one.
-    rows: Vec<(Var, Parity)>,
+    rows: Vec<(Var, Xor)>,
     /// By variable: the row that it is the pivot of, or [`FREE`].
     positions: Vec<u32>,
 }
 
 const FREE: u32 = u32::MAX;
 
-/// Pairs of equal literals; the second one is a constant for a unit. Complete if the budget lasts.
+/// Two equal literals, of which the second is a constant for a unit.
+pub type Equality = ([Lit; 2], Derivation);
+
+/// Complete if the budget lasts. An equality may be derived from those before it.
 pub fn implied_equalities(
-    xors: &[Parity],
+    xors: &[Xor],
     var_count: usize,
     budget: &mut Budget,
-) -> Result<Vec<[Lit; 2]>, Refuted> {
+) -> Result<Vec<Equality>, Refuted> {
     let mut triangle = Triangle::new(xors, var_count, budget)?;
     let mut random = fastrand::Rng::with_seed(0);
     let mut samples = vec![0; var_count];
@@ -51,12 +55,13 @@ pub fn implied_equalities(
         samples[pivot.index()] = sample;
         let twin = *first_with_sample.entry(sample).or_insert(pivot);
         if twin != pivot
-            && let Some(differ) = triangle.difference(pivot, twin, budget)
+            && let Some((differ, derivation)) = triangle.difference(pivot, twin, budget)
         {
             let equality = [Lit::new(pivot, true), Lit::new(twin, !differ)];
             // The short row spares later proofs the long way round.
-            triangle.rows[position].1 = Parity::new(equality, false);
-            equalities.push(equality);
+            triangle.rows[position].1 =
+                Xor::premise(Parity::new(equality, false), derivation.is_recorded());
+            equalities.push((equality, derivation));
         }
     }
     Ok(equalities)
@@ -64,16 +69,16 @@ pub fn implied_equalities(
 
 impl Triangle {
     /// Eliminates on sparse rows for as long as that is cheaper than on rows of bits.
-    fn new(xors: &[Parity], var_count: usize, budget: &mut Budget) -> Result<Triangle, Refuted> {
+    fn new(xors: &[Xor], var_count: usize, budget: &mut Budget) -> Result<Triangle, Refuted> {
         let is_cheap = |it: Candidate| it.cost <= 64 + it.live_rows * it.live_rows / 1024;
         let sparse = eliminate(xors.iter().map(Congruence::from).collect(), 2, is_cheap, budget)?;
-        let core: Vec<Parity> = sparse.rest.into_iter().map(Congruence::into_parity).collect();
+        let core: Vec<Xor> = sparse.rest.into_iter().map(Congruence::into_xor).collect();
         let dense = Matrix::reduced(&core, budget)?;
-        let mut rows: Vec<(Var, Parity)> =
-            sparse.pivots.into_iter().map(|(var, row)| (var, row.into_parity())).collect();
+        let mut rows: Vec<(Var, Xor)> =
+            sparse.pivots.into_iter().map(|(var, row)| (var, row.into_xor())).collect();
         for (row, &basic) in dense.basics.iter().enumerate() {
             if !budget.is_spent() {
-                let xor = dense.parity(row);
+                let xor = Xor { parity: dense.parity(row), derivation: dense.derivation(row) };
                 budget.spend(xor.vars.len());
                 rows.push((dense.vars[basic], xor));
             }
@@ -84,21 +89,22 @@ impl Triangle {
     }
 
     /// The value of `a ⊕ b`, if the system fixes it.
-    fn difference(&self, a: Var, b: Var, budget: &mut Budget) -> Option<bool> {
+    fn difference(&self, a: Var, b: Var, budget: &mut Budget) -> Option<(bool, Derivation)> {
         let key = |var: Var| (self.positions[var.index()], var);
         let mut sum: BTreeSet<_> =
             [a, b].into_iter().filter(|&v| v != Var::ZERO).map(key).collect();
-        let mut odd = false;
+        let (mut odd, mut derivation) = (false, Derivation::default());
         while let Some(&(position, _)) = sum.first() {
             let (_, xor) = self.rows.get(position as usize)?;
             budget.spend(4 * xor.vars.len());
             odd ^= xor.odd;
+            derivation = derivation.plus(1, &xor.derivation);
             for &var in &xor.vars {
                 if !sum.insert(key(var)) {
                     sum.remove(&key(var));
                 }
             }
         }
-        Some(odd)
+        Some((odd, derivation))
     }
 }

@@ -3,7 +3,9 @@
 //! # Invariants
 //! - Each row has a basic column, which is set in it and in no other row.
 
+use super::Xor;
 use crate::engine::{Parity, Var, bits};
+use crate::proof::{Combinations, Derivation};
 use crate::recover::Refuted;
 use crate::recover::budget::Budget;
 
@@ -15,6 +17,8 @@ pub struct Matrix {
     words: Vec<u64>,
     pub odd: Vec<bool>,
     pub basics: Vec<usize>,
+    /// Kept only for a proof, and only before search.
+    history: Option<Combinations>,
 }
 
 #[inline]
@@ -28,7 +32,7 @@ pub fn flip_bit(words: &mut [u64], bit: usize) {
 }
 
 /// The variables of the XORs, sorted and distinct.
-pub fn scope(xors: &[Parity]) -> Vec<Var> {
+pub fn scope(xors: &[Xor]) -> Vec<Var> {
     let mut vars: Vec<Var> = xors.iter().flat_map(|xor| &xor.vars).copied().collect();
     vars.sort_unstable();
     vars.dedup();
@@ -37,11 +41,14 @@ pub fn scope(xors: &[Parity]) -> Vec<Var> {
 
 impl Matrix {
     /// Gauss-Jordan elimination on as many of the XORs as the budget allows.
-    pub fn reduced(xors: &[Parity], budget: &mut Budget) -> Result<Matrix, Refuted> {
+    pub fn reduced(xors: &[Xor], budget: &mut Budget) -> Result<Matrix, Refuted> {
         let vars = scope(xors);
         let mut row_of_basic = vec![None; vars.len()];
         let width = vars.len().div_ceil(64);
-        let mut matrix = Matrix { vars, width, words: vec![], odd: vec![], basics: vec![] };
+        let history =
+            xors.iter().any(|xor| xor.derivation.is_recorded()).then(Combinations::default);
+        let mut matrix =
+            Matrix { vars, width, words: vec![], odd: vec![], basics: vec![], history };
         for xor in xors {
             if budget.is_spent() {
                 break;
@@ -49,6 +56,9 @@ impl Matrix {
             let row = matrix.len();
             matrix.words.resize((row + 1) * width, 0);
             matrix.odd.push(xor.odd);
+            if let Some(history) = &mut matrix.history {
+                history.start_row(row, &xor.derivation, xors.len());
+            }
             for var in &xor.vars {
                 let column = matrix.vars.partition_point(|other| other < var);
                 flip_bit(&mut matrix.words[row * width..], column);
@@ -63,7 +73,11 @@ impl Matrix {
                 // Charging for the row itself bounds the memory too.
                 budget.spend(16 * width + matrix.pivot(row, column, 0..row));
             } else if matrix.odd.pop() == Some(true) {
-                return Err(Refuted);
+                return Err(Refuted::ByDivision {
+                    sum: matrix.derivation(row),
+                    modulus: 2,
+                    divisor: 2,
+                });
             }
         }
         Ok(matrix)
@@ -95,6 +109,16 @@ impl Matrix {
         }
     }
 
+    pub fn derivation(&self, row: usize) -> Derivation {
+        self.history.as_ref().map(|history| history.sum_of([row])).unwrap_or_default()
+    }
+
+    /// The basic variable of each row, and how the rows were derived.
+    pub fn take_history(&mut self) -> Option<(Vec<Var>, Combinations)> {
+        let history = self.history.take()?;
+        Some((self.basics.iter().map(|&column| self.vars[column]).collect(), history))
+    }
+
     /// Makes a column of the row basic. `others` must take in every other row that has the
     /// column. Returns the ticks spent.
     #[inline]
@@ -122,6 +146,9 @@ impl Matrix {
             self.words.get_disjoint_mut([span(source), span(target)]).expect("the rows differ");
         to.iter_mut().zip(from).for_each(|(to, from)| *to ^= *from);
         self.odd[target] ^= self.odd[source];
+        if let Some(history) = &mut self.history {
+            history.add(source, target);
+        }
         1 + self.width / 8
     }
 }

@@ -4,10 +4,14 @@ mod extract;
 mod gauss;
 mod implied;
 mod matrix;
+mod xor;
 
 pub use extract::{Extracted, extract};
 pub use gauss::{Gauss, Meter};
 pub use matrix::Matrix;
+pub use xor::Xor;
+
+use hashbrown::HashMap;
 
 use super::Refuted;
 use super::budget::Budget;
@@ -15,7 +19,8 @@ use super::classes::Classes;
 use super::elimination::{Candidate, Congruence, eliminate};
 use super::formula::Formula;
 use crate::engine::{Lit, Parity, Var};
-use implied::implied_equalities;
+use crate::proof::Derivation;
+use implied::{Equality, implied_equalities};
 use matrix::scope;
 
 /// The ticks of an elimination, and how many more for each variable of each XOR.
@@ -36,7 +41,7 @@ pub struct System {
 
 /// XORs, and the equalities that they are read under.
 pub struct Parities {
-    xors: Vec<Parity>,
+    xors: Vec<Xor>,
     equal: Classes,
     /// By variable: whether other constraints hold it too.
     is_shared: Vec<bool>,
@@ -45,7 +50,7 @@ pub struct Parities {
 impl Parities {
     /// `shared` are the variables that other constraints hold too.
     pub fn new(
-        xors: Vec<Parity>,
+        xors: Vec<Xor>,
         shared: impl Iterator<Item = Var>,
         formula: &Formula,
     ) -> Result<Parities, Refuted> {
@@ -57,31 +62,38 @@ impl Parities {
     }
 
     fn equate(&mut self, mut pairs: impl Iterator<Item = [Lit; 2]>) -> Result<(), Refuted> {
-        pairs.all(|[a, b]| self.equal.equate(a, b)).then_some(()).ok_or(Refuted)
+        let clash = pairs.find(|&[a, b]| !self.equal.equate(a, b));
+        clash.map_or(Ok(()), |[lit, _]| Err(Refuted::ByEquivalences(lit)))
     }
 
     /// The XORs and some more, on the leaders of their variables, without repeats.
-    fn rewritten(&mut self, more: &[Parity]) -> Vec<Parity> {
-        let rewrite = |xor: &Parity| {
-            Parity::new(xor.vars.iter().map(|&var| self.equal.leader(Lit::new(var, true))), xor.odd)
+    fn rewritten(&mut self, more: &[Xor]) -> Vec<Xor> {
+        let mut ties: HashMap<Lit, Derivation> = HashMap::new();
+        let rewrite = |xor: &Xor| {
+            let mut derivation = xor.derivation.clone();
+            let leaders = xor.vars.iter().map(|&var| {
+                let (lit, leader) = (Lit::new(var, true), self.equal.leader(Lit::new(var, true)));
+                if leader != lit && derivation.is_recorded() {
+                    let tie = || Derivation::of_xor(&Parity::new([lit, leader], false));
+                    derivation = derivation.plus(1, ties.entry(lit).or_insert_with(tie));
+                }
+                leader
+            });
+            Xor { parity: Parity::new(leaders, xor.odd), derivation }
         };
-        let mut xors: Vec<Parity> = self.xors.iter().chain(more).map(rewrite).collect();
+        let mut xors: Vec<Xor> = self.xors.iter().chain(more).map(rewrite).collect();
         xors.sort_unstable_by(|a, b| (&a.vars, a.odd).cmp(&(&b.vars, b.odd)));
-        xors.dedup();
+        xors.dedup_by(|a, b| a.parity == b.parity);
         xors
     }
 
     /// The new pairs of equal literals that follow from the XORs together with `more`, which serve
     /// this once only. The second literal of a pair may be a constant.
-    pub fn solve(
-        &mut self,
-        more: &[Parity],
-        budget: &mut Budget,
-    ) -> Result<Vec<[Lit; 2]>, Refuted> {
+    pub fn solve(&mut self, more: &[Xor], budget: &mut Budget) -> Result<Vec<Equality>, Refuted> {
         let xors = self.rewritten(more);
         budget.grant(allowance(&self.xors));
         let equalities = implied_equalities(&xors, self.is_shared.len(), budget)?;
-        self.equate(equalities.iter().copied())?;
+        self.equate(equalities.iter().map(|&(pair, _)| pair))?;
         Ok(equalities)
     }
 
@@ -102,11 +114,11 @@ impl Parities {
 
     fn system_of(
         &self,
-        mut xors: Vec<Parity>,
+        mut xors: Vec<Xor>,
         budget: &mut Budget,
     ) -> Result<Option<System>, Refuted> {
         let is_own = |var: Var| !self.is_shared[var.index()];
-        let cells = |xors: &[Parity]| xors.len() * scope(xors).len();
+        let cells = |xors: &[Xor]| xors.len() * scope(xors).len();
         let is_alone = scope(&xors).into_iter().all(is_own) && cells(&xors) <= MAX_CELLS_ALONE;
         if is_alone {
             budget.grant(TICKS_ALONE);
@@ -116,7 +128,7 @@ impl Parities {
             let is_link = |it: Candidate| it.rows <= 2 && is_own(it.var);
             let joined =
                 eliminate(xors.iter().map(Congruence::from).collect(), 2, is_link, budget)?;
-            xors = joined.rest.into_iter().map(Congruence::into_parity).collect();
+            xors = joined.rest.into_iter().map(Congruence::into_xor).collect();
             if !is_dense(&xors) || cells(&xors) > MAX_CELLS {
                 return Ok(None);
             }
@@ -126,34 +138,33 @@ impl Parities {
     }
 }
 
-fn allowance(xors: &[Parity]) -> u64 {
+fn allowance(xors: &[Xor]) -> u64 {
     TICKS + TICKS_PER_TERM * xors.iter().map(|xor| xor.vars.len() as u64).sum::<u64>()
 }
 
 /// The connected components, largest first.
-fn components(mut xors: Vec<Parity>, var_count: usize) -> Vec<Vec<Parity>> {
+fn components(mut xors: Vec<Xor>, var_count: usize) -> Vec<Vec<Xor>> {
     xors.retain(|xor| !xor.vars.is_empty());
     let mut classes = Classes::new(var_count);
     xors.iter().for_each(|xor| classes.connect(xor.vars.iter().copied()));
     xors.sort_by_cached_key(|xor| classes.component(xor.vars[0]));
-    let is_joined =
-        |a: &Parity, b: &Parity| classes.component(a.vars[0]) == classes.component(b.vars[0]);
-    let mut components: Vec<Vec<Parity>> = xors.chunk_by(is_joined).map(<[_]>::to_vec).collect();
+    let is_joined = |a: &Xor, b: &Xor| classes.component(a.vars[0]) == classes.component(b.vars[0]);
+    let mut components: Vec<Vec<Xor>> = xors.chunk_by(is_joined).map(<[_]>::to_vec).collect();
     components.sort_by_key(|xors| std::cmp::Reverse(xors.len()));
     components
 }
 
 /// The number of independent cycles in the graph of connected XORs and their variables. Without
 /// any, as in an adder, the XORs propagate everything one by one.
-fn cycle_count(xors: &[Parity]) -> usize {
+fn cycle_count(xors: &[Xor]) -> usize {
     let edges: usize = xors.iter().map(|xor| xor.vars.len()).sum();
     (edges + 1).saturating_sub(xors.len() + scope(xors).len())
 }
 
-fn is_entangled(xors: &[Parity]) -> bool {
+fn is_entangled(xors: &[Xor]) -> bool {
     cycle_count(xors) >= 4
 }
 
-fn is_dense(xors: &[Parity]) -> bool {
+fn is_dense(xors: &[Xor]) -> bool {
     is_entangled(xors) && 2 * cycle_count(xors) >= xors.len()
 }

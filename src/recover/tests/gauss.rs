@@ -33,7 +33,7 @@ fn backtrack_anywhere(engine: &mut Engine, random: &mut Rng) -> usize {
     level as usize
 }
 
-fn engine_of(xors: &[Parity], var_count: usize) -> Option<Engine> {
+fn engine_of(xors: &[Xor], var_count: usize) -> Option<Engine> {
     let matrix = Matrix::reduced(xors, &mut Budget::unlimited()).ok()?;
     let mut engine = engine_with(var_count);
     engine.post(Gauss::new(matrix, Default::default()));
@@ -106,7 +106,7 @@ fn rows_of_several_words_are_solved_without_a_conflict() {
     for seed in 0..20 {
         let random = &mut Rng::with_seed(seed);
         let mut xor = || Parity::new(random_literals(7, VARS, random), true);
-        let xors: Vec<Parity> = (0..150).map(|_| xor()).collect();
+        let xors: Vec<Xor> = (0..150).map(|_| Xor::premise(xor(), false)).collect();
         let mut engine = engine_of(&xors, VARS).unwrap();
         for _ in 0..5 {
             for lit in random_literals(VARS, VARS, random) {

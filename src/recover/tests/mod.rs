@@ -11,6 +11,7 @@ use fastrand::Rng;
 use super::Recovery;
 use super::classes::flipped;
 use super::formula::pairs;
+use super::parity::Xor;
 use crate::engine::{Engine, Lit, Parity, Var, bits};
 use crate::options::Options;
 use crate::statistics::Counts;
@@ -43,10 +44,10 @@ fn random_literals(count: usize, var_count: usize, random: &mut Rng) -> Vec<Lit>
     indexes.into_iter().map(|index| Lit::new(Var::from_index(index), random.bool())).collect()
 }
 
-fn random_xors(var_count: usize, random: &mut Rng) -> Vec<Parity> {
+fn random_xors(var_count: usize, random: &mut Rng) -> Vec<Xor> {
     let count = random.usize(1..var_count);
     let xor = |_| Parity::new(random_literals(random.usize(1..7), var_count, random), true);
-    (0..count).map(xor).collect()
+    (0..count).map(xor).map(|parity| Xor::premise(parity, false)).collect()
 }
 
 /// Recovers with the default options.

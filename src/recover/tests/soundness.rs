@@ -76,12 +76,12 @@ fn everything_recovered_is_implied() {
         let Some(engine) = cnf.engine() else { continue };
         let (formula, budget) = (Formula::of(&engine), &mut Budget::unlimited());
         let extracted = extract(&formula, budget);
-        let mut counting = Counting::new(formula, extracted.is_spelling, Vec::new());
+        let mut counting = Counting::new(formula, extracted.is_spelling, Vec::new(), false);
         let recovered = counting.recover(budget);
         let parities = counting.solve(&recovered, budget);
         for point in cnf.solutions() {
             let parities = parities.as_ref().unwrap_or_else(|_| panic!("seed {seed}: refuted"));
-            for xor in extracted.xors.iter().chain(parities) {
+            for xor in extracted.xors.iter().chain(parities.iter().map(|xor| &xor.parity)) {
                 assert!(satisfies(point, xor), "seed {seed}: {xor:?}");
             }
             for inequality in &recovered.inequalities {
@@ -128,7 +128,7 @@ fn elimination_finds_just_the_units_and_equivalences_of_xors() {
         assert_eq!(outcome.is_err(), solutions.is_empty(), "seed {seed}");
         let Ok(equalities) = outcome else { continue };
         let mut classes = crate::recover::classes::Classes::new(VARS + 1);
-        equalities.iter().for_each(|&[a, b]| assert!(classes.equate(a, b)));
+        equalities.iter().for_each(|&([a, b], _)| assert!(classes.equate(a, b)));
         for [a, b] in pairs(&all_literals(VARS + 1).collect::<Vec<_>>()) {
             let are_equal = solutions.iter().all(|&it| is_true(a, it) == is_true(b, it));
             assert_eq!(classes.leader(a) == classes.leader(b), are_equal, "seed {seed}");
@@ -153,14 +153,17 @@ fn sums_refute_only_what_has_no_solution() {
         let budget = &mut Budget::unlimited();
 
         let formula = Formula::of(&engine_with(VARS));
-        let mut counting = Counting::new(formula, Vec::new(), rows.clone());
+        let mut counting = Counting::new(formula, Vec::new(), rows.clone(), false);
         if counting.solve(&counting.recover(budget), budget).is_err() {
             refutations[0] += 1;
             assert!(!points(VARS).any(|it| rows.iter().all(|row| holds(row, it))), "seed {seed}");
         }
 
         let modulus = random.u32(2..10);
-        let congruences = rows.iter().map(|row| Congruence::of_equation(row, modulus)).collect();
+        let congruences = rows
+            .iter()
+            .map(|row| Congruence::of_equation(row, Default::default(), modulus))
+            .collect();
         if eliminate(congruences, modulus, |_| true, budget).is_err() {
             refutations[1] += 1;
             let is_tight = |row: &Inequality, point| {

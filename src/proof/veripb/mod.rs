@@ -1,0 +1,117 @@
+//! VeriPB 3: clauses by unit propagation, and all other reasoning on them by cutting planes.
+//!
+//! # Invariants
+//! - No clause of the input is ever deleted. So what recovery has read off the input can be proved
+//!   at any later time, and is proved only if it is used.
+//! - Ids count the constraints as the checker does: the input's from 1, then one for each step.
+
+mod cardinality;
+mod derivation;
+mod parity;
+mod search;
+mod steps;
+
+use std::io;
+
+use hashbrown::HashTable;
+
+use super::stream::Stream;
+pub use derivation::{Combinations, Derivation};
+use search::Reasons;
+use steps::{Id, Steps};
+
+pub struct VeriPb {
+    steps: Steps,
+    /// The derived clauses that may yet be deleted, by their fingerprints.
+    clauses: HashTable<(u128, Id)>,
+    /// What serves only to derive the next clause.
+    scaffolding: Vec<Id>,
+    /// What the next clause no longer needs. It is deleted in one step.
+    doomed: Vec<Id>,
+    reasons: Reasons,
+    conclusion: Conclusion,
+}
+
+enum Conclusion {
+    None,
+    /// The value of each variable, from the first.
+    Solution(Vec<bool>),
+    Contradiction(Id),
+}
+
+impl VeriPb {
+    pub(super) fn new(mut stream: Stream) -> VeriPb {
+        stream.text("pseudo-Boolean proof version 3.0\n");
+        VeriPb {
+            steps: Steps::new(stream),
+            clauses: HashTable::new(),
+            scaffolding: Vec::new(),
+            doomed: Vec::new(),
+            reasons: Reasons::default(),
+            conclusion: Conclusion::None,
+        }
+    }
+
+    /// Must come before any step.
+    pub fn load_input(&mut self, clause_count: usize) {
+        self.steps.load_input(clause_count);
+    }
+
+    pub fn note_solution(&mut self, values: impl IntoIterator<Item = bool>) {
+        self.conclusion = Conclusion::Solution(values.into_iter().collect());
+    }
+
+    pub(super) fn add(&mut self, literals: impl IntoIterator<Item = i32>) {
+        self.steps.delete(self.doomed.drain(..));
+        let (mut key, mut length) = (0u128, 0);
+        let id = self.steps.rup_dimacs(literals.into_iter().inspect(|&literal| {
+            key = key.wrapping_add(fingerprint(literal));
+            length += 1;
+        }));
+        match length {
+            0 => self.conclusion = Conclusion::Contradiction(id),
+            1 => {}
+            _ => _ = self.clauses.insert_unique(key as u64, (key, id), |entry| entry.0 as u64),
+        }
+        self.doomed.append(&mut self.scaffolding);
+    }
+
+    pub(super) fn delete(&mut self, literals: impl IntoIterator<Item = i32>) {
+        let key = literals.into_iter().map(fingerprint).fold(0, u128::wrapping_add);
+        if let Ok(entry) = self.clauses.find_entry(key as u64, |entry| entry.0 == key) {
+            self.doomed.push(entry.remove().0.1);
+        }
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.steps.stream.has_failed()
+    }
+
+    pub(super) fn finish(mut self) -> io::Result<()> {
+        self.steps.stream.text("output NONE;\nconclusion ");
+        match self.conclusion {
+            Conclusion::None => self.steps.stream.text("NONE"),
+            Conclusion::Solution(values) => {
+                self.steps.stream.text(if values.is_empty() { "SAT" } else { "SAT :" });
+                for (var, value) in (1..).zip(values) {
+                    self.steps.literal(if value { var } else { -var });
+                    self.steps.stream.end_step();
+                }
+            }
+            Conclusion::Contradiction(id) => {
+                self.steps.stream.text("UNSAT :");
+                self.steps.id(id);
+            }
+        }
+        self.steps.stream.text(";\nend pseudo-Boolean proof;\n");
+        self.steps.stream.finish()
+    }
+}
+
+/// The sum of these stands for a clause, in any order of its literals. It is wide enough that no
+/// two clauses of a run will share one.
+fn fingerprint(literal: i32) -> u128 {
+    let mix =
+        |value: u128| (value ^ value >> 64).wrapping_mul(0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645);
+    mix(mix(mix(literal as u32 as u128))).rotate_left(64)
+}

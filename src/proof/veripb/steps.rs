@@ -1,0 +1,137 @@
+//! The spelling of single steps, and the count of the constraints that they make.
+
+use crate::engine::Lit;
+use crate::proof::stream::Stream;
+
+/// A constraint of the proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Id(u64);
+
+pub struct Steps {
+    pub stream: Stream,
+    latest: u64,
+    fresh_variables: u64,
+}
+
+impl Steps {
+    pub fn new(stream: Stream) -> Steps {
+        Steps { stream, latest: 0, fresh_variables: 0 }
+    }
+
+    pub fn load_input(&mut self, clause_count: usize) {
+        self.stream.text("f");
+        self.number(clause_count);
+        self.end_line();
+        self.latest = clause_count as u64;
+    }
+
+    /// The id that the next constraint will get.
+    pub fn next_id(&self) -> Id {
+        Id(self.latest + 1)
+    }
+
+    /// The numbers of variables `y1`, `y2`, … that have not been used.
+    pub fn fresh_variables(&mut self, count: usize) -> std::ops::Range<u64> {
+        let first = self.fresh_variables + 1;
+        self.fresh_variables += count as u64;
+        first..self.fresh_variables + 1
+    }
+
+    pub fn number(&mut self, number: impl itoa::Integer) {
+        self.stream.byte(b' ');
+        self.stream.number(number);
+    }
+
+    pub fn id(&mut self, id: Id) {
+        self.number(id.0);
+    }
+
+    pub fn literal(&mut self, dimacs: i32) {
+        self.stream.text(if dimacs < 0 { " ~x" } else { " x" });
+        self.stream.number(dimacs.unsigned_abs());
+    }
+
+    pub fn terms(&mut self, coefficient: i64, literals: impl IntoIterator<Item = Lit>) {
+        for lit in literals {
+            self.number(coefficient);
+            self.literal(lit.to_dimacs());
+        }
+    }
+
+    pub fn at_least(&mut self, degree: i64) {
+        self.stream.text(" >=");
+        self.number(degree);
+    }
+
+    /// Pushes a weighted sum of one constraint or more in a `pol` step. It is added up as a
+    /// balanced tree, since each addition costs the checker the length of both operands.
+    pub fn sum(&mut self, summands: impl IntoIterator<Item = (Id, u32)>) {
+        let mut count = 0u64;
+        for (id, factor) in summands {
+            self.id(id);
+            if factor != 1 {
+                self.apply(factor as usize, "*");
+            }
+            count += 1;
+            (0..count.trailing_zeros()).for_each(|_| self.stream.text(" +"));
+        }
+        (1..count.count_ones()).for_each(|_| self.stream.text(" +"));
+    }
+
+    /// Multiplies (`*`) or divides (`d`) the top of the stack in a `pol` step.
+    pub fn apply(&mut self, operand: usize, operator: &str) {
+        self.number(operand);
+        self.stream.byte(b' ');
+        self.stream.text(operator);
+    }
+
+    /// Ends a step that makes a constraint.
+    pub fn end(&mut self) -> Id {
+        self.end_line();
+        self.count()
+    }
+
+    /// Counts a constraint that the checker has made.
+    pub fn count(&mut self) -> Id {
+        self.latest += 1;
+        Id(self.latest)
+    }
+
+    fn end_line(&mut self) {
+        self.stream.text(";\n");
+        self.stream.end_step();
+    }
+
+    /// A clause that follows by unit propagation.
+    pub fn rup(&mut self, literals: impl IntoIterator<Item = Lit>) -> Id {
+        self.rup_dimacs(literals.into_iter().map(Lit::to_dimacs))
+    }
+
+    pub fn rup_dimacs(&mut self, literals: impl IntoIterator<Item = i32>) -> Id {
+        self.stream.text("rup");
+        for literal in literals {
+            self.stream.text(" 1");
+            self.literal(literal);
+        }
+        self.stream.text(" >= 1");
+        self.end()
+    }
+
+    pub fn delete(&mut self, ids: impl ExactSizeIterator<Item = Id>) {
+        if ids.len() > 0 {
+            self.stream.text("del id");
+            ids.for_each(|id| self.id(id));
+            self.end_line();
+        }
+    }
+
+    /// Deletes what is left from `start` up to, but not including, `end`.
+    pub fn delete_range(&mut self, start: Id, end: Id) {
+        if start != end {
+            self.stream.text("del range");
+            self.id(start);
+            self.id(end);
+            self.end_line();
+        }
+    }
+}
