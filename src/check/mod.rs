@@ -3,6 +3,7 @@
 //! It uses the readers and the model's definitions, and nothing that searches or propagates.
 
 mod cnf;
+mod minion;
 mod transcript;
 mod xcsp;
 
@@ -29,6 +30,7 @@ pub fn solutions(instance: &Instance, printed: &str) -> Result<Verified, String>
     let mut verified = match &instance.notation {
         Notation::Dimacs => cnf::check(&instance.model, &transcript.values)?,
         Notation::Xcsp(names) => xcsp::check(&instance.model, names, &transcript)?,
+        Notation::Minion(names) => minion::check(&instance.model, names, &transcript)?,
     };
     if transcript.statuses.iter().any(|status| status.starts_with("OPTIM")) {
         verified.remarks.push("that no solution is better has not been checked".into());
@@ -55,4 +57,25 @@ fn check_each<T>(
             Ok(format!("all {} solutions satisfy the instance", solutions.len()))
         }
     }
+}
+
+/// A remark on the cost of the last solution, unless the last `o` line contradicts it.
+fn confirm_cost(cost: &[i64], transcript: &Transcript) -> Result<String, String> {
+    let remark = format!("the cost is {}", spaced(cost));
+    match &transcript.last_cost {
+        Some(line) if !begins_with(line, cost) => {
+            Err(format!("{remark}, but the last `o` line says {line}"))
+        }
+        _ => Ok(remark),
+    }
+}
+
+/// Solvers put times and other remarks after the cost.
+fn begins_with(line: &str, cost: &[i64]) -> bool {
+    let words = line.split([' ', '\t', ',', '(', ')']).filter(|word| !word.is_empty());
+    words.map_while(|word| word.parse::<i64>().ok()).take(cost.len()).eq(cost.iter().copied())
+}
+
+fn spaced(cost: &[i64]) -> String {
+    cost.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
 }

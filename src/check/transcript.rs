@@ -4,8 +4,8 @@
 pub struct Transcript {
     /// What follows each `s`, in upper case.
     pub statuses: Vec<String>,
-    /// The `v` lines without their `v`. If there are none: all lines of no known kind, which reads
-    /// a bare `<instantiation>` and MiniSat's result file.
+    /// The `v` lines, or Minion's `Sol:` lines, without that word. If there are none: all lines of no
+    /// known kind, which reads a bare `<instantiation>` and MiniSat's result file.
     pub values: String,
     /// What follows the last `o`.
     pub last_cost: Option<String>,
@@ -22,7 +22,7 @@ impl Transcript {
                 "SAT" | "UNSAT" | "INDET" if rest.is_empty() => {
                     transcript.statuses.push(kind.into())
                 }
-                "v" => transcript.values.extend([rest, "\n"]),
+                "v" | "Sol:" => transcript.values.extend([rest, "\n"]),
                 "o" => transcript.last_cost = Some(rest.trim().into()),
                 "c" | "d" => {}
                 _ => bare.extend([line, "\n"]),

@@ -1,6 +1,6 @@
 //! Checks XCSP instantiations, and the costs that are claimed for them.
 
-use super::{Transcript, Verified, check_each};
+use super::{Transcript, Verified, check_each, confirm_cost, spaced};
 use crate::format::xcsp::Names;
 use crate::model::{Model, Violation};
 
@@ -24,13 +24,7 @@ pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Ve
         }
     })?];
     if let Some(cost) = last_cost {
-        let remark = format!("the cost is {}", spaced(&cost));
-        match &transcript.last_cost {
-            Some(line) if !begins_with(line, &cost) => {
-                return Err(format!("{remark}, but the last `o` line says {line}"));
-            }
-            _ => remarks.push(remark),
-        }
+        remarks.push(confirm_cost(&cost, transcript)?);
     }
     Ok(Verified { remarks, values: last_values })
 }
@@ -43,14 +37,4 @@ fn describe(violation: &Violation, names: &Names) -> String {
         }
         _ => violation.to_string(),
     }
-}
-
-/// Solvers put times and other remarks after the cost.
-fn begins_with(line: &str, cost: &[i64]) -> bool {
-    let words = line.split([' ', '\t', ',', '(', ')']).filter(|word| !word.is_empty());
-    words.map_while(|word| word.parse::<i64>().ok()).take(cost.len()).eq(cost.iter().copied())
-}
-
-fn spaced(cost: &[i64]) -> String {
-    cost.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
 }

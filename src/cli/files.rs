@@ -63,5 +63,7 @@ fn identity(path: &Path) -> Option<(u64, u64)> {
 fn is_named_as_an_instance(path: &Path) -> bool {
     let name = path.to_string_lossy().to_ascii_lowercase();
     let mut extensions = name.rsplit('.').skip_while(|e| ["gz", "xz", "lzma", "bz2"].contains(e));
-    extensions.next().is_some_and(|extension| ["cnf", "dimacs", "xml"].contains(&extension))
+    extensions
+        .next()
+        .is_some_and(|extension| ["cnf", "dimacs", "xml", "minion"].contains(&extension))
 }

@@ -24,3 +24,10 @@ impl ReadError {
         }
     }
 }
+
+/// A piece of the input as a message shows it: short, and on one line.
+pub fn quoted(piece: &str) -> String {
+    let shown: String = piece.chars().take(40).collect();
+    let ellipsis = if shown.len() < piece.len() { "..." } else { "" };
+    format!("'{}{ellipsis}'", shown.escape_debug())
+}

@@ -7,6 +7,9 @@ mod compression;
 pub mod dimacs;
 mod encoding;
 mod error;
+mod limits;
+pub mod minion;
+mod terms;
 pub mod xcsp;
 
 use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
@@ -29,6 +32,7 @@ pub struct Instance {
 pub enum Notation {
     Dimacs,
     Xcsp(Box<xcsp::Names>),
+    Minion(Box<minion::Names>),
 }
 
 /// A flaw of the input that leaves its meaning clear.
@@ -44,6 +48,7 @@ impl Notation {
         match self {
             Notation::Dimacs => format!("x{}", var.index() + 1),
             Notation::Xcsp(names) => names.name_of(var),
+            Notation::Minion(names) => names.name_of(var),
         }
     }
 
@@ -64,6 +69,7 @@ impl Notation {
         match self {
             Notation::Dimacs => dimacs::write_solution(out, values),
             Notation::Xcsp(names) => names.write_solution(out, values, cost, is_optimum),
+            Notation::Minion(names) => names.write_solution(out, values),
         }
     }
 }
@@ -86,6 +92,11 @@ pub fn read(source: impl Read) -> Result<Instance, ReadError> {
         Some(b'<') => {
             let (model, names) = xcsp::read(text)?;
             Ok(Instance { model, notation: Notation::Xcsp(Box::new(names)), warnings: Vec::new() })
+        }
+        Some(b'#' | b'M') => {
+            let (model, names) = minion::read(text)?;
+            let notation = Notation::Minion(Box::new(names));
+            Ok(Instance { model, notation, warnings: Vec::new() })
         }
         Some(_) => {
             let (model, warnings) = dimacs::read(text)?;

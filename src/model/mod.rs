@@ -30,6 +30,8 @@ pub struct Model {
     pub decision_variables: Vec<VarId>,
     /// Whether solutions that differ only in a variable that no constraint mentions are distinct.
     pub counts_unused_variables: bool,
+    /// If given, solutions are distinct only where they differ in one of these variables.
+    pub projection: Option<Vec<VarId>>,
 }
 
 /// A constraint, and where it came from.

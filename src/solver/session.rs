@@ -194,6 +194,9 @@ impl Statement {
 }
 
 fn counted_views(model: &Model, compiled: &Compiled) -> Vec<View> {
+    if let Some(projection) = &model.projection {
+        return projection.iter().map(|var| compiled.views[var.index()]).collect();
+    }
     let is_used = model.constrained_variables();
     let counted = compiled.views.iter().zip(is_used);
     counted

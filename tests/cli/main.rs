@@ -4,6 +4,7 @@ mod answers;
 mod check;
 #[path = "../common/mod.rs"]
 mod common;
+mod formats;
 mod input;
 mod learning;
 mod limits;

@@ -7,9 +7,10 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
 use super::element::{Element, Text};
-use super::limits::MAX_DEPTH;
-use super::scanner::{Scanner, count_lines, quoted};
+use super::scanner::{Scanner, count_lines};
 use super::{ReadError, Result};
+use crate::format::error::quoted;
+use crate::format::limits::MAX_DEPTH;
 
 pub struct Document<R> {
     reader: quick_xml::Reader<R>,

@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
 
-use super::scanner::{Scanner, count_lines, quoted};
+use super::scanner::{Scanner, count_lines};
 use super::{ReadError, Result};
+use crate::format::error::quoted;
 
 const NO_BREAK_SPACE: char = '\u{a0}';
 

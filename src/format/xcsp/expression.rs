@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::limits::MAX_DEPTH;
 use super::parser::{Item, Parser};
-use super::scanner::quoted;
 use super::{ReadError, Result};
-use crate::model::{Condition, Expr, Op, Relation};
-use crate::set::{IntSet, Range};
+use crate::format::error::quoted;
+use crate::format::limits::MAX_DEPTH;
+use crate::model::{Expr, Op};
+use crate::set::IntSet;
 
 const MANY: usize = usize::MAX;
 
@@ -121,59 +121,4 @@ impl Parser<'_> {
 /// The number of values, saturating.
 pub fn count_of(set: &IntSet) -> usize {
     set.len().try_into().unwrap_or(usize::MAX)
-}
-
-pub fn times(coefficient: Expr, term: Expr) -> Expr {
-    if coefficient == Expr::Const(1) { term } else { Expr::apply(Op::Mul, [coefficient, term]) }
-}
-
-/// Turns a position that counts from `start` into one that counts from 0.
-pub fn from_zero(position: Expr, start: i64) -> Expr {
-    if start == 0 { position } else { Expr::apply(Op::Sub, [position, Expr::Const(start)]) }
-}
-
-/// `origin + length = end`.
-pub fn ends_at(origin: Expr, length: Expr, end: Expr) -> Expr {
-    Expr::apply(Op::Eq, [Expr::apply(Op::Add, [origin, length]), end])
-}
-
-/// True if one of the operands is, of which there is at least one.
-pub fn any_of(mut operands: Vec<Expr>) -> Expr {
-    if operands.len() == 1 {
-        operands.push(Expr::Const(0));
-    }
-    Expr::apply(Op::Or, operands)
-}
-
-/// True if the term meets the condition.
-pub fn meets(term: &Expr, condition: &Condition) -> Expr {
-    let compare = |op, operand| Expr::apply(op, [term.clone(), operand]);
-    match condition {
-        Condition::Compare(relation, operand) => compare(comparison(*relation), operand.clone()),
-        Condition::In(set) if set.is_empty() => Expr::apply(Op::In, [term.clone()]),
-        Condition::In(set) if *set == IntSet::all() => Expr::apply(Op::NotIn, [term.clone()]),
-        Condition::In(set) => {
-            let within = |range: &Range| {
-                let above = compare(Op::Ge, Expr::Const(range.min));
-                let below = compare(Op::Le, Expr::Const(range.max));
-                match (range.min, range.max) {
-                    (i64::MIN, _) => below,
-                    (_, i64::MAX) => above,
-                    _ => Expr::apply(Op::And, [above, below]),
-                }
-            };
-            any_of(set.ranges().iter().map(within).collect())
-        }
-    }
-}
-
-fn comparison(relation: Relation) -> Op {
-    match relation {
-        Relation::Lt => Op::Lt,
-        Relation::Le => Op::Le,
-        Relation::Ge => Op::Ge,
-        Relation::Gt => Op::Gt,
-        Relation::Eq => Op::Eq,
-        Relation::Ne => Op::Ne,
-    }
 }

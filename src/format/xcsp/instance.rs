@@ -4,10 +4,10 @@ use std::io::BufRead;
 
 use super::document::Document;
 use super::element::Element;
-use super::limits::Budget;
 use super::parser::Scope;
-use super::scanner::quoted;
 use super::{Names, Result, objective, templates, variables};
+use crate::format::error::quoted;
+use crate::format::limits::Budget;
 use crate::model::Model;
 
 /// What has been read so far.

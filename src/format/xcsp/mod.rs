@@ -9,7 +9,6 @@ mod document;
 mod element;
 mod expression;
 mod instance;
-mod limits;
 mod names;
 mod objective;
 mod parser;

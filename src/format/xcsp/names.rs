@@ -5,8 +5,9 @@ use std::fmt::Write;
 use hashbrown::HashMap;
 
 use super::Result;
-use super::scanner::{Scanner, quoted};
+use super::scanner::Scanner;
 use super::symbols::Symbols;
+use crate::format::error::quoted;
 use crate::model::VarId;
 
 /// What an instance calls its variables and their values.

@@ -3,9 +3,10 @@
 use super::Result;
 use super::element::{Element, Text};
 use super::expression::count_of;
-use super::limits::{Budget, size_of_term};
 use super::names::{Declaration, Names, Slice};
-use super::scanner::{Scanner, is_word_byte, quoted};
+use super::scanner::{Scanner, is_word_byte};
+use crate::format::error::quoted;
+use crate::format::limits::{Budget, size_of_term};
 use crate::model::{Condition, Expr, Relation};
 use crate::set::{IntSet, Range};
 

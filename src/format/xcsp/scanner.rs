@@ -2,6 +2,7 @@
 
 use super::element::Text;
 use super::{ReadError, Result};
+use crate::format::error::quoted;
 
 /// A position in a text, always at the boundary of a character.
 pub struct Scanner<'a> {
@@ -163,11 +164,4 @@ pub fn is_identifier(name: &str) -> bool {
 pub fn count_lines(bytes: &[u8]) -> u64 {
     let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
     ends.filter(|&end| !bytes[end..].starts_with(b"\r\n")).count() as u64
-}
-
-/// A piece of the input as a message shows it: short, and on one line.
-pub fn quoted(piece: &str) -> String {
-    let shown: String = piece.chars().take(40).collect();
-    let ellipsis = if shown.len() < piece.len() { "..." } else { "" };
-    format!("'{}{ellipsis}'", shown.escape_debug())
 }

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use super::document::Document;
 use super::element::{Element, Text};
-use super::limits::Budget;
 use super::parser::Scope;
-use super::scanner::{Scanner, quoted};
+use super::scanner::Scanner;
 use super::{Names, ReadError};
+use crate::format::error::quoted;
+use crate::format::limits::Budget;
 use crate::model::{Model, VarId};
 
 /// The values that a solution gives, by `VarId`, and the cost that it claims.

@@ -6,7 +6,8 @@ use super::Result;
 use super::element::Element;
 use super::expression::count_of;
 use super::parser::{Parser, Scope};
-use super::scanner::{Scanner, quoted};
+use super::scanner::Scanner;
+use crate::format::error::quoted;
 use crate::model::{Automaton, Table, Transition};
 use crate::set::IntSet;
 

@@ -7,11 +7,12 @@ use hashbrown::HashMap;
 use super::document::Document;
 use super::element::Element;
 use super::instance::Instance;
-use super::limits::{MAX_CELLS, MAX_VALUE};
 use super::names::Declaration;
 use super::parser::Scope;
-use super::scanner::{Scanner, is_identifier, quoted};
+use super::scanner::{Scanner, is_identifier};
 use super::{Names, Result};
+use crate::format::error::quoted;
+use crate::format::limits::{MAX_CELLS, MAX_VALUE};
 use crate::model::VarId;
 use crate::set::IntSet;
 

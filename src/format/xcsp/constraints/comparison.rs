@@ -1,10 +1,10 @@
 //! `allDifferent`, `allEqual`, `ordered`, `lex` and `precedence`.
 
 use super::Lowering;
+use crate::format::error::quoted;
 use crate::format::xcsp::Result;
 use crate::format::xcsp::expression::count_of;
 use crate::format::xcsp::parser::relation_named;
-use crate::format::xcsp::scanner::quoted;
 use crate::model::{Constraint, Expr, Relation};
 use crate::set::IntSet;
 

@@ -1,10 +1,10 @@
 //! `minimum`, `maximum` and their `Arg` forms, `element`, `channel` and `circuit`.
 
 use super::{Lowering, positions_in, start_of};
+use crate::format::limits::size_of_term;
+use crate::format::terms::{any_of, from_zero, meets};
 use crate::format::xcsp::Result;
 use crate::format::xcsp::element::Element;
-use crate::format::xcsp::expression::{any_of, from_zero, meets};
-use crate::format::xcsp::limits::size_of_term;
 use crate::model::{Condition, Constraint, Expr, Extreme, Op, Rank, Relation};
 
 impl Lowering<'_> {

@@ -11,9 +11,9 @@ mod packing;
 use std::sync::Arc;
 
 use super::element::Element;
-use super::expression::{any_of, from_zero, times};
 use super::parser::Scope;
 use super::{Result, tuples};
+use crate::format::terms::{any_of, from_zero, times};
 use crate::model::{Automaton, Condition, Constraint, Expr, Extreme, Model, Stated, Table};
 use crate::set::IntSet;
 

@@ -1,8 +1,8 @@
 //! `noOverlap`, `cumulative` and `binPacking`.
 
 use super::{Lowering, positions_in};
+use crate::format::terms::ends_at;
 use crate::format::xcsp::Result;
-use crate::format::xcsp::expression::ends_at;
 use crate::model::{Condition, Constraint, Expr, Loads, Relation, Task};
 
 impl Lowering<'_> {

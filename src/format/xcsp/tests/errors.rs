@@ -2,7 +2,7 @@
 
 use super::{instance, over_four, parsed, with_objective};
 use crate::format::ReadError;
-use crate::format::xcsp::limits::MAX_DEPTH;
+use crate::format::limits::MAX_DEPTH;
 use crate::format::xcsp::read;
 
 #[track_caller]

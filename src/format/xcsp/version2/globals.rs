@@ -1,9 +1,10 @@
 //! The global constraints of XCSP 2.1, and the syntax of its parameters.
 
+use crate::format::error::quoted;
+use crate::format::terms::{ends_at, from_zero, times};
 use crate::format::xcsp::element::{Element, Text};
-use crate::format::xcsp::expression::{ends_at, from_zero, times};
 use crate::format::xcsp::parser::{relation_named, undeclared};
-use crate::format::xcsp::scanner::{Scanner, quoted};
+use crate::format::xcsp::scanner::Scanner;
 use crate::format::xcsp::{Names, Result};
 use crate::model::{Condition, Constraint, Expr, Op, Rank, Relation, Task};
 use crate::set::IntSet;

@@ -1,0 +1,147 @@
+//! Reads Minion 3, and writes its solutions.
+//!
+//! Sections may come in any order, so the text is read twice: first for the variables and tuples,
+//! then for the constraints and the search section that name them. The model has no variables but
+//! the declared ones.
+
+mod arguments;
+mod arithmetic;
+mod claim;
+mod constraints;
+mod names;
+mod scanner;
+mod search;
+#[cfg(test)]
+mod tests;
+mod tuples;
+mod variables;
+
+use std::io::Read;
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::ReadError;
+use super::error::quoted;
+use super::limits::Budget;
+use crate::model::Model;
+pub use names::{Names, Term};
+use scanner::Scanner;
+use tuples::{ShortTuples, Tuples};
+
+type Result<T> = std::result::Result<T, ReadError>;
+
+/// Reads an instance from UTF-8 text.
+pub fn read(mut input: impl Read) -> Result<(Model, Names)> {
+    let mut bytes = Vec::new();
+    let outcome = input.read_to_end(&mut bytes);
+    let text = String::from_utf8_lossy(&bytes);
+    outcome.map_err(|source| ReadError::Io { line: text.lines().count().max(1) as u64, source })?;
+    let mut reader = Reader { scanner: Scanner::new(&text), ..Reader::default() };
+    reader.header()?;
+    reader.sections()?;
+    Ok((reader.model, reader.names))
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    scanner: Scanner<'a>,
+    model: Model,
+    names: Names,
+    symbols: HashMap<&'a str, variables::Symbol>,
+    tuples: HashMap<&'a str, Tuples>,
+    short_tuples: HashMap<&'a str, ShortTuples>,
+    /// The names of constraints, each stored once.
+    labels: HashSet<Arc<str>>,
+    budget: Budget,
+}
+
+/// Reads one entry of a section.
+type Entry<'a> = fn(&mut Reader<'a>) -> Result<()>;
+
+impl<'a> Reader<'a> {
+    fn header(&mut self) -> Result<()> {
+        if !self.scanner.eat("MINION") {
+            return Err(self.scanner.expected("the header `MINION 3`"));
+        }
+        match self.scanner.integer()? {
+            3 => Ok(()),
+            version => Err(self.scanner.unsupported(format!("the format `MINION {version}`"))),
+        }
+    }
+
+    fn sections(&mut self) -> Result<()> {
+        let mut postponed: Vec<(Scanner, Entry)> = Vec::new();
+        loop {
+            match self.section_name()? {
+                "VARIABLES" => self.entries(Self::declaration)?,
+                "TUPLELIST" => self.entries(Self::tuple_list)?,
+                "SHORTTUPLELIST" => self.entries(Self::short_tuple_list)?,
+                "CONSTRAINTS" => postponed.push((self.scanner.skip_section(), Self::constraint)),
+                "SEARCH" => postponed.push((self.scanner.skip_section(), Self::search_entry)),
+                "EOF" => break,
+                "GADGET" => return Err(self.scanner.unsupported("gadgets".into())),
+                other => {
+                    return Err(self
+                        .scanner
+                        .malformed(format!("unknown section {}", quoted(other))));
+                }
+            }
+        }
+        for (start, entry) in postponed {
+            self.scanner = start;
+            self.entries(entry)?;
+        }
+        self.finish_search();
+        Ok(())
+    }
+
+    fn section_name(&mut self) -> Result<&'a str> {
+        if !self.scanner.eat("**") {
+            return Err(self.scanner.expected("a section, or `**EOF**`"));
+        }
+        let name = self.scanner.word("the name of a section")?;
+        self.scanner.expect("**").map(|()| name)
+    }
+
+    fn entries(&mut self, entry: Entry<'a>) -> Result<()> {
+        while self.scanner.peek().is_some_and(|next| next != '*') {
+            entry(self)?;
+        }
+        Ok(())
+    }
+
+    /// Items with commas between them, and perhaps one after the last.
+    fn items<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        self.scanner.expect(open)?;
+        let mut items = Vec::new();
+        while !self.scanner.eat(close) {
+            items.push(item(self)?);
+            if !self.scanner.eat(",") && !self.scanner.is_at(close) {
+                return Err(self.scanner.expected(&format!("',' or '{close}'")));
+            }
+        }
+        Ok(items)
+    }
+
+    /// Pays for terms that are about to be built.
+    fn spend(&self, terms: usize) -> Result<()> {
+        self.budget.spend(terms).map_err(|cause| self.scanner.malformed(cause))
+    }
+}
+
+/// Adds a name that must be new.
+fn define<'a, T>(
+    known: &mut HashMap<&'a str, T>,
+    name: &'a str,
+    value: T,
+    line: u64,
+) -> Result<()> {
+    let twice =
+        || ReadError::Malformed { line, cause: format!("{} is declared twice", quoted(name)) };
+    known.insert(name, value).map_or(Ok(()), |_| Err(twice()))
+}
