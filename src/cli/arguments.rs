@@ -9,7 +9,7 @@ use super::trace::{TraceArguments, TraceFlags};
 use crate::options::Options;
 use crate::proof::ProofFormat;
 
-/// Solves DIMACS CNF and XCSP3 instances
+/// Solves DIMACS CNF, XCSP3 and Minion instances
 #[derive(Debug, Parser)]
 #[command(
     name = "kishon",
@@ -34,6 +34,16 @@ pub enum Command {
     Check(CheckArguments),
     /// Show one conflict of a trace
     Trace(TraceArguments),
+    /// Print a script that completes the options in a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages
+    Man {
+        /// Where they go, such as /usr/local/share/man/man1
+        folder: PathBuf,
+    },
 }
 
 #[derive(Debug, Args)]

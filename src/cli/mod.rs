@@ -3,6 +3,7 @@
 mod arguments;
 mod diagnostic;
 mod files;
+mod manual;
 mod memory;
 mod output;
 mod report;
@@ -37,6 +38,8 @@ pub fn main() -> ExitCode {
     let result = match arguments.command {
         Some(Command::Check(arguments)) => verify::run(arguments),
         Some(Command::Trace(arguments)) => trace::run(arguments),
+        Some(Command::Completions { shell }) => Ok(manual::print_completions(shell)),
+        Some(Command::Man { folder }) => manual::write_pages(&folder),
         None => {
             start_logging(arguments.solve.verbose);
             solve::run(arguments.solve)

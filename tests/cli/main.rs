@@ -8,4 +8,5 @@ mod formats;
 mod input;
 mod learning;
 mod limits;
+mod manual;
 mod proofs;
