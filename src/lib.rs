@@ -1,14 +1,39 @@
 //! A solver for DIMACS CNF and XCSP3 whose conflict analysis works on non-clausal constraints.
+//!
+//! Build a [`Model`] or read one, and give it to a [`Solver`]:
+//!
+//! ```
+//! use kishon::{Constraint, Model, Solver, Status};
+//!
+//! let mut model = Model::new();
+//! let [x, y, z] = [(); 3].map(|()| model.int_var(1..=9));
+//! model.add(Constraint::all_different([x, y, z]))?;
+//! model.add((x + y).equals(z))?;
+//! model.maximize(x * y)?;
+//!
+//! let outcome = Solver::new(model).solve()?;
+//! assert_eq!(outcome.status, Status::Optimum);
+//! assert_eq!(outcome.solution.unwrap().cost(), Some(20));
+//! # Ok::<(), kishon::Error>(())
+//! ```
+//!
+//! A [`Query`] adds assumptions, limits and callbacks. [`custom`] is for constraint types of your
+//! own, and [`plugin`] for changes to search. The library prints nothing and has no global state.
 
+#![warn(missing_docs)]
+
+mod api;
 mod check;
 pub mod cli;
 mod combine;
 mod compile;
 mod constraint;
+pub mod custom;
 mod engine;
 mod format;
 mod model;
 mod options;
+pub mod plugin;
 mod proof;
 #[cfg(test)]
 mod random_models;
@@ -19,3 +44,9 @@ mod simplify;
 mod solver;
 mod statistics;
 mod trace;
+
+pub use api::{Constraint, ConstraintId, Error, ErrorKind, Expr, Interrupter, Model, Outcome};
+pub use api::{Query, Solution, Solutions, Solver, Var};
+pub use options::{Branching, Learning, Options, Preset, Technique};
+pub use solver::Status;
+pub use statistics::{Counts, Statistics};

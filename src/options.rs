@@ -2,9 +2,11 @@
 
 use clap::ValueEnum;
 
-/// How the solver works. No option changes the set of right answers.
+/// How the solver works. No option changes the set of right answers. Start from the default, and
+/// set fields.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Solving")]
+#[non_exhaustive]
 pub struct Options {
     /// What conflict analysis learns
     #[arg(long, value_enum, default_value_t)]
@@ -12,6 +14,9 @@ pub struct Options {
     /// The search strategy
     #[arg(long, value_enum, default_value_t)]
     pub preset: Preset,
+    /// How decisions are chosen
+    #[arg(long, value_enum, default_value_t)]
+    pub branching: Branching,
     /// Simplify nothing outside search
     #[arg(long)]
     pub no_presolve: bool,
@@ -23,7 +28,9 @@ pub struct Options {
     pub seed: u64,
 }
 
+/// What conflict analysis learns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
 pub enum Learning {
     /// Non-clausal constraints where a Combine rule applies, else signed clauses
     #[default]
@@ -34,7 +41,20 @@ pub enum Learning {
     None,
 }
 
+/// How decisions are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Branching {
+    /// As the preset does
+    #[default]
+    Preset,
+    /// Booleans first, by fixed scores that favour short clauses
+    JeroslowWang,
+}
+
+/// The search strategy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
 pub enum Preset {
     /// Alternating orders, restarts, clause tiers and neighbourhood search
     #[default]
@@ -43,7 +63,9 @@ pub enum Preset {
     Haifa,
 }
 
+/// What can be turned off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
 pub enum Technique {
     /// Rewriting the model: equal variables merged, defined ones substituted
     Rewriting,
@@ -81,7 +103,7 @@ pub enum Technique {
 
 impl Options {
     /// Whether the technique is on, in view of all the options.
-    pub fn uses(&self, technique: Technique) -> bool {
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
         use Technique::*;
         let presolves = !self.no_presolve;
         let is_allowed = match technique {
@@ -103,7 +125,7 @@ impl Options {
 
     /// Any combination of options, with the defaults the likeliest.
     #[cfg(test)]
-    pub fn random(random: &mut fastrand::Rng) -> Options {
+    pub(crate) fn random(random: &mut fastrand::Rng) -> Options {
         let learnings = [Learning::Combine, Learning::Combine, Learning::Clauses, Learning::None];
         Options {
             learning: learnings[random.usize(..learnings.len())],
@@ -115,6 +137,11 @@ impl Options {
                 .filter(|_| random.u8(..6) == 0)
                 .collect(),
             seed: random.u64(..),
+            branching: if random.u8(..8) == 0 {
+                Branching::JeroslowWang
+            } else {
+                Branching::Preset
+            },
         }
     }
 }

@@ -103,7 +103,9 @@ impl Run {
             SolveError::Trace(_) => {
                 Failure::in_file(arguments.trace.path.as_deref().unwrap_or(file), 0, error)
             }
-            SolveError::WrongSolution(_) => Failure::in_file(file, 0, error),
+            SolveError::Plugin(_) | SolveError::WrongSolution(_) => {
+                Failure::in_file(file, 0, error)
+            }
         })
     }
 

@@ -36,6 +36,7 @@ use hashbrown::HashMap;
 
 use crate::constraint::Differences;
 use crate::constraint::learnable::Overflow;
+use crate::custom;
 use crate::engine::{Domains, Engine, Lit, Var, View};
 use crate::model::{Constraint, Expr, Model, Op, Stated};
 use crate::options::{Options, Technique};
@@ -47,6 +48,7 @@ use indicators::Indicator;
 use linear::{Linear, Terms};
 use logic::Reification;
 use precedences::Precedences;
+pub use ranges::is_predicate;
 use tables::Tables;
 
 /// The model is past a limit of the engine. `line` is 0 if no line is to blame.
@@ -299,6 +301,11 @@ impl<'a> Compiler<'a> {
             }
             Constraint::Circuit { successors, size } => {
                 self.post_circuit(successors, size.as_ref())
+            }
+            Constraint::Custom { kind, list, parameters } => {
+                let scope = self.views_of(list)?;
+                custom::post(&*kind.definition, scope, parameters, self.engine);
+                Ok(())
             }
         }
     }

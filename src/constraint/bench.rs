@@ -8,7 +8,9 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use crate::engine::{Conflict, Engine, Fact, Form, Lit, Literal, Position, Reason, Var, View};
+#[cfg(test)]
+use crate::engine::Lit;
+use crate::engine::{Conflict, Engine, Fact, Form, Literal, Position, Reason, Var, View};
 use crate::set::{IntSet, Range};
 
 /// Once a case has this many assignments, further views bring no new variable.
@@ -32,6 +34,7 @@ impl Point {
         fact.admits(self.value(fact.var.into()))
     }
 
+    #[cfg(test)]
     pub fn satisfies(&self, literal: &Literal) -> bool {
         literal.values.contains(self.value(literal.var.into()))
     }
@@ -58,7 +61,14 @@ pub struct Bench {
 }
 
 /// Runs `case` once for each seed below `seeds`.
+#[cfg(test)]
 pub fn check<D: Fn(&Point) -> bool>(seeds: u64, case: impl Fn(&mut Bench) -> D) {
+    let satisfiable = count_satisfiable(seeds, case);
+    assert!(satisfiable * 10 >= seeds, "only {satisfiable} of {seeds} cases have a solution");
+}
+
+/// Runs the cases, and returns how many have a solution.
+pub fn count_satisfiable<D: Fn(&Point) -> bool>(seeds: u64, case: impl Fn(&mut Bench) -> D) -> u64 {
     let mut satisfiable = 0;
     for seed in 0..seeds {
         let mut bench = Bench {
@@ -76,7 +86,7 @@ pub fn check<D: Fn(&Point) -> bool>(seeds: u64, case: impl Fn(&mut Bench) -> D) 
         satisfiable += u64::from(!bench.solutions.is_empty());
         bench.search(&definition);
     }
-    assert!(satisfiable * 10 >= seeds, "only {satisfiable} of {seeds} cases have a solution");
+    satisfiable
 }
 
 impl Bench {
@@ -113,17 +123,20 @@ impl Bench {
     }
 
     /// A literal of a new Boolean.
+    #[cfg(test)]
     pub fn lit(&mut self) -> Lit {
         self.values.push(IntSet::range(0, 1));
         Lit::new(self.engine.new_boolean().var(), self.rng.bool())
     }
 
     /// A random subset of `range`.
+    #[cfg(test)]
     pub fn set(&mut self, range: RangeInclusive<i64>) -> IntSet {
         range.filter(|_| self.rng.bool()).collect()
     }
 
     /// A signed literal on a view with a few values.
+    #[cfg(test)]
     pub fn literal(&mut self) -> Literal {
         Literal::new(self.view(0..=3), &self.set(0..=3))
     }
@@ -153,6 +166,10 @@ impl Bench {
         Some(view + (range.min - bounds.min + self.rng.i64(0..=room)))
     }
 
+    pub fn drop_all_padding(&mut self) {
+        self.engine.domains().vars().for_each(|var| self.drop_padding(var));
+    }
+
     fn drop_padding(&mut self, var: Var) {
         self.engine.add_signed_clause([Literal { var, values: self.values[var.index()].clone() }]);
     }
@@ -173,7 +190,7 @@ impl Bench {
     }
 
     fn search(&mut self, definition: &impl Fn(&Point) -> bool) {
-        self.engine.domains().vars().for_each(|var| self.drop_padding(var));
+        self.drop_all_padding();
         if self.engine.is_refuted() {
             return self.check_implied(&[], None);
         }

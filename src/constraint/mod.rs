@@ -2,8 +2,7 @@
 
 mod all_different;
 mod arithmetic;
-#[cfg(test)]
-mod bench;
+pub mod bench;
 mod circuit;
 mod column;
 mod cumulative;

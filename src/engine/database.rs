@@ -90,6 +90,7 @@ impl Engine {
         for literal in self.signed.all().flat_map(|clause| self.signed.literals(clause)) {
             degrees[literal.var().index()] += 1;
         }
+        self.schedule.memory.enrolled.vars.iter().for_each(|var| degrees[var.index()] += 1);
         degrees
     }
 

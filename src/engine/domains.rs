@@ -89,6 +89,7 @@ pub(super) struct Store {
     pub fresh_holes: u64,
 }
 
+/// The values that each variable has left.
 pub struct Domains {
     /// By literal: 1 if true, -1 if false, else 0.
     pub(super) truth: Vec<i8>,
@@ -154,15 +155,15 @@ impl Domains {
         });
     }
 
-    pub fn var_count(&self) -> usize {
+    pub(crate) fn var_count(&self) -> usize {
         self.origins.len()
     }
 
-    pub fn vars(&self) -> impl DoubleEndedIterator<Item = Var> + use<> {
+    pub(crate) fn vars(&self) -> impl DoubleEndedIterator<Item = Var> + use<> {
         (0..self.var_count()).map(Var::from_index)
     }
 
-    pub fn has_integers(&self) -> bool {
+    pub(crate) fn has_integers(&self) -> bool {
         !self.stores.is_empty()
     }
 
@@ -174,12 +175,12 @@ impl Domains {
 
     /// The length of the trail.
     #[inline]
-    pub fn now(&self) -> Position {
+    pub(crate) fn now(&self) -> Position {
         self.trail.len() as Position
     }
 
     #[inline]
-    pub fn is_boolean(&self, var: Var) -> bool {
+    pub(crate) fn is_boolean(&self, var: Var) -> bool {
         matches!(self.layout(var), Layout::Boolean)
     }
 
@@ -199,34 +200,36 @@ impl Domains {
     }
 
     #[inline]
-    pub fn is_true(&self, lit: Lit) -> bool {
+    pub(crate) fn is_true(&self, lit: Lit) -> bool {
         self.truth[lit.index()] > 0
     }
 
     #[inline]
-    pub fn is_false(&self, lit: Lit) -> bool {
+    pub(crate) fn is_false(&self, lit: Lit) -> bool {
         self.truth[lit.index()] < 0
     }
 
     #[inline]
-    pub fn truth_of(&self, lit: Lit) -> Option<bool> {
+    pub(crate) fn truth_of(&self, lit: Lit) -> Option<bool> {
         let truth = self.truth[lit.index()];
         (truth != 0).then_some(truth > 0)
     }
 
+    /// The least value that the view has left.
     #[inline]
     pub fn min(&self, view: View) -> i64 {
         let extent = self.extent(view.var);
         view.value_at(if view.negated { extent.max } else { extent.min })
     }
 
+    /// The greatest value that the view has left.
     #[inline]
     pub fn max(&self, view: View) -> i64 {
         -self.min(-view)
     }
 
     #[inline]
-    pub fn bounds(&self, view: View) -> Range {
+    pub(crate) fn bounds(&self, view: View) -> Range {
         view.range_at(self.extent(view.var).bounds())
     }
 
@@ -237,18 +240,21 @@ impl Domains {
         (extent.min == extent.max).then(|| view.value_at(extent.min))
     }
 
+    /// The number of values that the view has left.
     #[inline]
     pub fn size(&self, view: View) -> u64 {
         let members = self.extent(view.var).members;
         if self.layout(view.var).is_wide() { members } else { u64::from(members.count_ones()) }
     }
 
+    /// Whether the view has this value left.
     #[inline]
     pub fn contains(&self, view: View, value: i64) -> bool {
         let value = view.value_of_var(value);
         self.meets(view.var, Range::new(value, value))
     }
 
+    /// Whether the fact is true of all values that are left.
     #[inline]
     pub fn holds(&self, fact: Fact) -> bool {
         self.holds_at(fact, self.extent(fact.var), Position::MAX)
@@ -256,15 +262,15 @@ impl Domains {
 
     /// Whether some value of `var` is in `range`.
     #[inline]
-    pub fn meets(&self, var: Var, range: Range) -> bool {
+    pub(crate) fn meets(&self, var: Var, range: Range) -> bool {
         self.meets_at(var, range, self.extent(var), Position::MAX)
     }
 
-    pub fn falsifies(&self, literal: &Literal) -> bool {
+    pub(crate) fn falsifies(&self, literal: &Literal) -> bool {
         !literal.values.ranges().iter().any(|&range| self.meets(literal.var, range))
     }
 
-    pub fn satisfies(&self, literal: &Literal) -> bool {
+    pub(crate) fn satisfies(&self, literal: &Literal) -> bool {
         !gaps(literal.values.ranges()).any(|range| self.meets(literal.var, range))
     }
 
@@ -280,7 +286,7 @@ impl Domains {
 
     /// Bit `i` says whether the view can be `first + i`.
     #[inline]
-    pub fn window(&self, view: View, first: i64) -> u64 {
+    pub(crate) fn window(&self, view: View, first: i64) -> u64 {
         let extent = self.extent(view.var);
         let (base, members) = match *self.layout(view.var) {
             Layout::Boolean => (0, extent.members),
@@ -313,7 +319,7 @@ impl Domains {
         }
     }
 
-    pub fn domain(&self, view: View) -> IntSet {
+    pub(crate) fn domain(&self, view: View) -> IntSet {
         let extent = self.extent(view.var);
         match self.layout(view.var) {
             Layout::Wide(holes) => {

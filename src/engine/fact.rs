@@ -5,22 +5,24 @@ use std::ops::Not;
 use super::{Lit, Var, View};
 use crate::set::{IntSet, Range};
 
-/// `var` is inside `range`, or outside it. Build one with [`View::at_least`] and its siblings.
-///
-/// A bound is always held as `inside`, with one end infinite.
+/// That a variable is inside a range, or outside it. Build one with [`View::at_least`] and its
+/// siblings, and negate it with `!`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Fact {
-    pub var: Var,
-    pub inside: bool,
-    pub range: Range,
+    pub(crate) var: Var,
+    /// A bound is always held as `inside`, with one end infinite.
+    pub(crate) inside: bool,
+    pub(crate) range: Range,
 }
 
 impl Fact {
-    pub const TRUE: Fact = Fact { var: Var::ZERO, inside: true, range: Range::new(i64::MIN, 0) };
-    pub const FALSE: Fact = Fact { var: Var::ZERO, inside: true, range: Range::new(1, i64::MAX) };
+    pub(crate) const TRUE: Fact =
+        Fact { var: Var::ZERO, inside: true, range: Range::new(i64::MIN, 0) };
+    pub(crate) const FALSE: Fact =
+        Fact { var: Var::ZERO, inside: true, range: Range::new(1, i64::MAX) };
 
     #[inline]
-    pub fn new(var: Var, range: Range, inside: bool) -> Fact {
+    pub(crate) fn new(var: Var, range: Range, inside: bool) -> Fact {
         let constant = |holds| if holds { Fact::TRUE } else { Fact::FALSE };
         match (range.min, range.max) {
             (i64::MIN, i64::MAX) => constant(inside),
@@ -36,13 +38,13 @@ impl Fact {
         }
     }
 
-    pub fn admits(self, value: i64) -> bool {
+    pub(crate) fn admits(self, value: i64) -> bool {
         self.range.contains(value) == self.inside
     }
 
     /// The one or two ranges of values that the fact rules out.
     #[inline]
-    pub fn excluded(self) -> impl Iterator<Item = Range> {
+    pub(crate) fn excluded(self) -> impl Iterator<Item = Range> {
         let Range { min, max } = self.range;
         let below = || (min > i64::MIN).then(|| Range::new(i64::MIN, min - 1));
         let above = || (max < i64::MAX).then(|| Range::new(max + 1, i64::MAX));

@@ -1,13 +1,14 @@
 //! Constraints as plain data: the shapes that Combine rules work on and that search can learn.
 
-use super::{Lit, Literal, Var, View};
+use super::{Fact, Lit, Literal, Var, View};
 use crate::set::Range;
 
-/// Some literal of `guard` is true, or `body` holds.
+/// A constraint as plain data, which conflict analysis can combine with others and learn from.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Form {
-    pub guard: Vec<Literal>,
-    pub body: Body,
+    /// Some literal of the guard is true, or the body holds.
+    pub(crate) guard: Vec<Literal>,
+    pub(crate) body: Body,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -116,10 +117,26 @@ impl Parity {
     }
 }
 
-#[cfg(any(test, debug_assertions))]
 impl Form {
+    /// `Σ coefficient × view ≥ min`, or `None` if a number overflows.
+    pub fn at_least(terms: impl IntoIterator<Item = (i64, View)>, min: i64) -> Option<Form> {
+        Inequality::new(terms, min).map(|inequality| Body::Linear(inequality).into())
+    }
+
+    /// The sum of the views is odd, or even. Analysis uses it only if each is a Boolean or a constant.
+    pub fn parity(views: impl IntoIterator<Item = View>, odd: bool) -> Form {
+        let is_odd = |view: View| Lit::new(view.var, view.offset % 2 == 0);
+        Body::Xor(Parity::new(views.into_iter().map(is_odd), odd)).into()
+    }
+
+    /// The weaker form that also holds wherever `fact` does.
+    pub fn or(mut self, fact: Fact) -> Form {
+        self.guard.push(fact.into());
+        self
+    }
+
     /// Whether the form is true under `values`, which the variables index.
-    pub fn holds(&self, values: &[i64]) -> bool {
+    pub(crate) fn holds(&self, values: &[i64]) -> bool {
         let value = |view: View| view.value_at(values[view.var.index()]);
         let product = |term: &Term| i128::from(term.weight()) * i128::from(value(term.view()));
         self.guard.iter().any(|literal| literal.values.contains(value(literal.var.into())))

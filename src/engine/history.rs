@@ -2,21 +2,21 @@
 
 use super::domains::{Change, Event, Origin};
 use super::layout::{Extent, Layout};
-use super::{Domains, Fact, Lit, Position, Reason, Var, View};
-use crate::set::Range;
+use super::{Domains, Fact, Lit, Literal, Position, Reason, Var, View};
+use crate::set::{IntSet, Range};
 
 impl Domains {
     /// The domains as they were before the change at `end`, which is at least 1.
-    pub fn before(&self, end: Position) -> Snapshot<'_> {
+    pub(crate) fn before(&self, end: Position) -> Snapshot<'_> {
         Snapshot { domains: self, end }
     }
 
-    pub fn snapshot(&self) -> Snapshot<'_> {
+    pub(crate) fn snapshot(&self) -> Snapshot<'_> {
         self.before(self.now())
     }
 
     /// The position of the decision that opened `level`, which is at least 1.
-    pub fn level_start(&self, level: u32) -> Position {
+    pub(crate) fn level_start(&self, level: u32) -> Position {
         self.level_starts.get(level as usize - 1).copied().unwrap_or(self.now())
     }
 
@@ -29,12 +29,12 @@ impl Domains {
     }
 
     #[inline]
-    pub fn level_at(&self, position: Position) -> u32 {
+    pub(crate) fn level_at(&self, position: Position) -> u32 {
         self.origin_at(position).level
     }
 
     #[inline]
-    pub fn reason_at(&self, position: Position) -> Reason {
+    pub(crate) fn reason_at(&self, position: Position) -> Reason {
         self.origin_at(position).reason.unpack()
     }
 
@@ -46,7 +46,7 @@ impl Domains {
     }
 
     #[inline]
-    pub fn var_at(&self, position: Position) -> Var {
+    pub(crate) fn var_at(&self, position: Position) -> Var {
         match self.trail[position as usize].change() {
             Change::Assigned(lit) => lit.var(),
             Change::Cut(event) => self.events[event].var,
@@ -55,18 +55,18 @@ impl Domains {
 
     /// The level at which a Boolean was assigned.
     #[inline]
-    pub fn level_of(&self, var: Var) -> u32 {
+    pub(crate) fn level_of(&self, var: Var) -> u32 {
         self.origins[var.index()].level
     }
 
     /// Why a Boolean was assigned.
     #[inline]
-    pub fn reason_of(&self, var: Var) -> Reason {
+    pub(crate) fn reason_of(&self, var: Var) -> Reason {
         self.origins[var.index()].reason.unpack()
     }
 
     /// The position of the change that made a fact true; 0 if it is settled.
-    pub fn since(&self, fact: Fact) -> Position {
+    pub(crate) fn since(&self, fact: Fact) -> Position {
         debug_assert!(self.holds(fact), "{fact:?} does not hold");
         fact.excluded().map(|range| self.latest_removal(fact.var, range)).max().unwrap_or(0)
     }
@@ -137,7 +137,7 @@ impl Domains {
 
     /// Bounds that hold for good. They may lag behind cuts just made at the root.
     #[inline]
-    pub fn root_bounds(&self, view: View) -> Range {
+    pub(crate) fn root_bounds(&self, view: View) -> Range {
         view.range_at(self.root_extent(view.var).bounds())
     }
 
@@ -227,37 +227,41 @@ impl<'a> Snapshot<'a> {
     }
 
     /// The domains as they are now, for [`Domains::since`], [`Domains::root_bounds`] and the like.
-    pub fn present(self) -> &'a Domains {
+    pub(crate) fn present(self) -> &'a Domains {
         self.domains
     }
 
     #[inline]
-    pub fn truth_of(self, lit: Lit) -> Option<bool> {
+    pub(crate) fn truth_of(self, lit: Lit) -> Option<bool> {
         self.domains
             .truth_of(lit)
             .filter(|_| self.domains.origins[lit.var().index()].position < self.end)
     }
 
     #[inline]
-    pub fn bounds(self, view: View) -> Range {
+    pub(crate) fn bounds(self, view: View) -> Range {
         view.range_at(self.extent(view.var).bounds())
     }
 
+    /// The least value that the view had.
     #[inline]
     pub fn min(self, view: View) -> i64 {
         self.bounds(view).min
     }
 
+    /// The greatest value that the view had.
     #[inline]
     pub fn max(self, view: View) -> i64 {
         self.bounds(view).max
     }
 
+    /// The value of the view, if only one was left.
     pub fn fixed(self, view: View) -> Option<i64> {
         let bounds = self.bounds(view);
         (bounds.min == bounds.max).then_some(bounds.min)
     }
 
+    /// Whether the fact was true of all values that were left.
     #[inline]
     pub fn holds(self, fact: Fact) -> bool {
         self.domains.holds_at(fact, self.extent(fact.var), self.end)
@@ -266,6 +270,18 @@ impl<'a> Snapshot<'a> {
     /// The least value of the view from `value` on.
     pub fn next_value(self, view: View, value: i64) -> Option<i64> {
         self.domains.next_value_at(view, value, self.extent(view.var), self.end)
+    }
+
+    /// That the variable was within the domain that it had.
+    pub(crate) fn literal(self, var: Var) -> Literal {
+        let Layout::Wide(holes) = self.domains.layout(var) else {
+            return Literal { var, values: self.values(var.into()).collect() };
+        };
+        let bounds = self.bounds(var.into());
+        let mut values = IntSet::range(bounds.min, bounds.max);
+        let made = holes.overlapping(bounds).filter(|hole| hole.made_at < self.end);
+        made.for_each(|hole| values.remove(hole.range));
+        Literal { var, values }
     }
 
     /// The values of the view, rising.

@@ -9,6 +9,7 @@ mod clauses;
 mod cuts;
 mod database;
 mod domains;
+mod enrolled;
 mod explain;
 mod fact;
 mod form;
@@ -186,6 +187,9 @@ impl Engine {
     fn open_level(&mut self) {
         if self.domains.level() == 0 {
             self.settle();
+            if self.domains.now() == 1 {
+                self.schedule.simplify(&self.domains);
+            }
         }
         self.epoch += 1;
         self.domains.level_starts.push(self.domains.now());
@@ -199,6 +203,17 @@ impl Engine {
             assert_eq!(self.domains.level(), 0, "{fact:?} is false");
             self.refute();
         }
+    }
+
+    /// Enforces a fact in the name of a propagator, because of others that hold.
+    pub fn infer(
+        &mut self,
+        id: PropagatorId,
+        fact: Fact,
+        because: &[Fact],
+    ) -> Result<(), Conflict> {
+        let recorded = self.schedule.memory.record(because.iter().copied());
+        self.domains.enforce(fact, Reason::Recorded(id, recorded))
     }
 
     /// Undoes the levels above `level`, if any. `undone` is told of each change, with the value

@@ -7,6 +7,7 @@ use super::{Conflict, Domains, Fact, Form, PropagatorId, Reason, Recorded, Snaps
 
 /// Cheaper classes run to a fixpoint before a dearer one is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Priority {
     /// A few variables.
     Constant,
@@ -20,12 +21,31 @@ pub enum Priority {
 
 /// The changes of a view that wake a propagator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Wake {
+    /// Its minimum rises.
     Min,
+    /// Its maximum falls.
     Max,
+    /// Either bound moves.
     Bounds,
+    /// One value is left.
     Fixed,
+    /// It loses any value.
     Any,
+}
+
+impl Wake {
+    /// Which of the variable's lists of watchers hear of it: minimum, maximum, fixing, any change.
+    fn lists(self, view: View) -> std::ops::Range<usize> {
+        match (self, view.negated) {
+            (Wake::Min, false) | (Wake::Max, true) => 0..1,
+            (Wake::Max, false) | (Wake::Min, true) => 1..2,
+            (Wake::Bounds, _) => 0..2,
+            (Wake::Fixed, _) => 2..3,
+            (Wake::Any, _) => 3..4,
+        }
+    }
 }
 
 /// A constraint that cuts domains and says why.
@@ -33,7 +53,10 @@ pub enum Wake {
 /// It must fail whenever all its variables are fixed to values that violate it. A variable may
 /// stand behind several of its views, and any view may be fixed from the start.
 pub trait Propagator {
-    fn priority(&self) -> Priority;
+    /// How dear a call of `propagate` is.
+    fn priority(&self) -> Priority {
+        Priority::Linear
+    }
 
     /// Whether `propagate` leaves nothing for a second call to do. If so, the propagator's own
     /// cuts do not wake it, and their tags are not reported to it.
@@ -41,10 +64,12 @@ pub trait Propagator {
         false
     }
 
-    /// Watches every variable of the scope, in one way at least. Called once; the first call of
-    /// `propagate` follows without any watch firing.
+    /// Sets the watches. Called once; the first call of `propagate` follows without any watch
+    /// firing, and enforces what is implied from the start.
+    // A built-in propagator must watch its whole scope, or call `Setup::enrol`.
     fn attach(&mut self, setup: &mut Setup);
 
+    /// Cuts domains, or fails.
     fn propagate(&mut self, context: &mut Context) -> Result<(), Conflict>;
 
     /// Pushes facts that held in `then` and that, with this constraint, imply `needed`; or, if that
@@ -54,7 +79,18 @@ pub trait Propagator {
     /// [`Context::fail`]. `needed` follows from the fact that was enforced: it is a weaker bound,
     /// a part of the range that was ruled out, one side of an equality, or, on a Boolean, the bound
     /// that is equivalent. Facts that hold at the root may be pushed, and are dropped.
-    fn explain(&mut self, note: u32, needed: Option<Fact>, then: Snapshot, reason: &mut Vec<Fact>);
+    ///
+    /// Without an explanation of its own, a custom type gets the domains of all its terms as one.
+    fn explain(
+        &mut self,
+        _note: u32,
+        _needed: Option<Fact>,
+        _then: Snapshot,
+        reason: &mut Vec<Fact>,
+    ) {
+        // No explanation holds this, so it serves to ask the adapter for the default.
+        reason.push(Fact::FALSE);
+    }
 
     /// A consequence of this constraint that makes the same cut or failure, for Combine rules.
     /// The arguments are those of `explain`.
@@ -65,6 +101,15 @@ pub trait Propagator {
     /// The whole constraint, if it is a form.
     fn definition(&self) -> Option<Form> {
         None
+    }
+
+    /// Called with each note of [`Context::request_undo`] when its level is undone, latest first.
+    fn undo(&mut self, _note: u32) {}
+
+    /// Called at the root with nothing left to propagate, before a decision, if the root has
+    /// changed. Returns whether the constraint is satisfied for good; it is then dropped.
+    fn simplify(&mut self, _domains: &Domains) -> bool {
+        false
     }
 }
 
@@ -89,18 +134,19 @@ pub struct Setup<'a> {
 }
 
 impl Setup<'_> {
+    /// Has the propagator called after each such change.
     pub fn watch(&mut self, view: View, wake: Wake) {
         self.watch_tagged(view, wake, Watcher::UNTAGGED);
     }
 
-    /// Like `watch`, and `tag` will be among [`Context::take_fired`].
+    /// Like `watch`, and `tag`, which is below `u32::MAX`, will be among [`Context::take_fired`].
     pub fn watch_tagged(&mut self, view: View, wake: Wake, tag: u32) {
         self.add(view, wake, Watcher { propagator: self.id, tag, weight: i64::MAX });
     }
 
     /// Like `watch`, but only spends from [`Context::set_budget`]: `weight` for each unit that a
     /// bound moves, or for each other change.
-    pub fn watch_weighted(&mut self, view: View, wake: Wake, weight: i64) {
+    pub(crate) fn watch_weighted(&mut self, view: View, wake: Wake, weight: i64) {
         self.add(view, wake, Watcher { propagator: self.id, tag: Watcher::UNTAGGED, weight });
     }
 
@@ -112,14 +158,14 @@ impl Setup<'_> {
         if self.watchers.len() <= view.var.index() {
             self.watchers.resize_with(view.var.index() + 1, Default::default);
         }
-        let [min, max, fixed, any] = &mut self.watchers[view.var.index()];
-        match (wake, view.negated) {
-            (Wake::Min, false) | (Wake::Max, true) => min.push(watcher),
-            (Wake::Max, false) | (Wake::Min, true) => max.push(watcher),
-            (Wake::Bounds, _) => [min, max].into_iter().for_each(|list| list.push(watcher)),
-            (Wake::Fixed, _) => fixed.push(watcher),
-            (Wake::Any, _) => any.push(watcher),
-        }
+        let lists = &mut self.watchers[view.var.index()][wake.lists(view)];
+        lists.iter_mut().for_each(|list| list.push(watcher));
+    }
+
+    /// Keeps the variables from elimination whether they are watched or not, and asks for calls of
+    /// [`Propagator::simplify`].
+    pub(crate) fn enrol(&mut self, scope: &[View]) {
+        self.memory.enrolled.add(self.id, scope);
     }
 
     /// A block of consecutive cells with these values. Only for propagators posted at the root.
@@ -143,6 +189,7 @@ pub struct Context<'a> {
     pub(super) id: PropagatorId,
     pub(super) domains: &'a mut Domains,
     pub(super) memory: &'a mut Memory,
+    pub(super) watchers: &'a mut Vec<[Vec<Watcher>; 4]>,
     pub(super) fired: &'a mut Vec<u32>,
     pub(super) budget: &'a mut i64,
     pub(super) ticks: &'a mut u64,
@@ -157,6 +204,7 @@ impl Context<'_> {
         self.domains.enforce(fact, Reason::Propagator(self.id, note))
     }
 
+    /// Reports that the constraint is violated. `note` comes back in [`Propagator::explain`].
     pub fn fail(&self, note: u32) -> Result<(), Conflict> {
         Err(Conflict::of(Reason::Propagator(self.id, note)))
     }
@@ -167,11 +215,13 @@ impl Context<'_> {
         self.memory.record(facts)
     }
 
+    /// Like [`Context::enforce`], with an explanation that is ready.
     #[inline]
     pub fn enforce_because(&mut self, fact: Fact, reason: Recorded) -> Result<(), Conflict> {
         self.domains.enforce(fact, Reason::Recorded(self.id, reason))
     }
 
+    /// Like [`Context::fail`], with an explanation that is ready.
     pub fn fail_because(&self, reason: Recorded) -> Result<(), Conflict> {
         Err(Conflict::of(Reason::Recorded(self.id, reason)))
     }
@@ -183,10 +233,34 @@ impl Context<'_> {
         std::mem::swap(tags, self.fired);
     }
 
+    /// Like [`Setup::watch_tagged`]. Backtracking leaves watches where they are.
+    pub fn watch_tagged(&mut self, view: View, wake: Wake, tag: u32) {
+        let Context { id, domains, watchers, memory, .. } = self;
+        Setup { id: *id, domains, watchers, memory }.watch_tagged(view, wake, tag);
+    }
+
+    /// Drops the watch that was set with these arguments, if there is one.
+    pub fn unwatch(&mut self, view: View, wake: Wake, tag: u32) {
+        let lists = self.watchers.get_mut(view.var.index()).into_iter();
+        for list in lists.flat_map(|lists| &mut lists[wake.lists(view)]) {
+            let is_it = |watcher: &Watcher| watcher.propagator == self.id && watcher.tag == tag;
+            if let Some(index) = list.iter().position(is_it) {
+                list.swap_remove(index);
+            }
+        }
+    }
+
+    /// Has [`Propagator::undo`] called with `note` when the current level is undone.
+    pub fn request_undo(&mut self, note: u32) {
+        if self.domains.level() > 0 {
+            self.memory.undos.push((self.id, note));
+        }
+    }
+
     /// Weighted watches wake the propagator only once they have spent more than this.
     /// Backtracking refunds nothing, so the budget must be safe for all earlier domains too.
     #[inline]
-    pub fn set_budget(&mut self, budget: i64) {
+    pub(crate) fn set_budget(&mut self, budget: i64) {
         *self.budget = budget.min(i64::MAX - 1);
     }
 
@@ -195,11 +269,13 @@ impl Context<'_> {
         self.is_entailed = true;
     }
 
+    /// Reads a cell.
     #[inline]
     pub fn get(&self, cell: Cell) -> u64 {
         self.memory.cells[cell.0 as usize]
     }
 
+    /// Writes a cell, until the current level is undone.
     #[inline]
     pub fn set(&mut self, cell: Cell, value: u64) {
         let old = std::mem::replace(&mut self.memory.cells[cell.0 as usize], value);
@@ -209,7 +285,7 @@ impl Context<'_> {
     }
 
     /// The engine's work so far.
-    pub fn ticks(&self) -> u64 {
+    pub(crate) fn ticks(&self) -> u64 {
         *self.ticks
     }
 

@@ -60,9 +60,9 @@ impl PackedReason {
 /// A constraint that the current domains violate.
 #[derive(Clone, Copy, Debug)]
 pub struct Conflict {
-    pub reason: Reason,
+    pub(crate) reason: Reason,
     /// The false fact that the constraint tried to enforce, unless `reason` alone tells all.
-    pub refused: Option<Fact>,
+    pub(crate) refused: Option<Fact>,
 }
 
 impl Conflict {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::announce::Announcement;
+use super::enrolled::Enrolled;
 use super::{
     Cell, Conflict, Context, Domains, Fact, Position, Priority, Propagator, Recorded, Setup, Usage,
 };
@@ -57,6 +58,8 @@ pub(super) struct Memory {
     facts: Vec<Fact>,
     record_starts: Vec<u32>,
     entailed: Vec<PropagatorId>,
+    pub undos: Vec<(PropagatorId, u32)>,
+    pub enrolled: Enrolled,
 }
 
 impl Memory {
@@ -87,6 +90,7 @@ struct Heights {
     overwritten: usize,
     records: usize,
     entailed: usize,
+    undos: usize,
 }
 
 #[derive(Default)]
@@ -205,6 +209,7 @@ impl Schedule {
             id,
             domains,
             memory: &mut self.memory,
+            watchers: &mut self.watchers,
             fired: &mut slot.fired,
             budget: &mut alarm.budget,
             ticks,
@@ -234,6 +239,7 @@ impl Schedule {
             overwritten: memory.overwritten.len(),
             records: memory.record_starts.len(),
             entailed: memory.entailed.len(),
+            undos: memory.undos.len(),
         });
     }
 
@@ -243,6 +249,9 @@ impl Schedule {
             self.memory.cells[cell.0 as usize] = old;
         }
         self.memory.keep_records(heights.records);
+        for (id, note) in self.memory.undos.drain(heights.undos..).rev() {
+            self.slots[id.index()].iter_mut().for_each(|slot| slot.propagator.undo(note));
+        }
         for id in self.memory.entailed.drain(heights.entailed..) {
             let alarm = &mut self.alarms[id.index()];
             // The slot may have passed to another propagator, which at worst wakes too soon.
@@ -261,7 +270,24 @@ impl Schedule {
     pub fn settle(&mut self) {
         self.memory.keep_records(0);
         self.memory.entailed.clear();
+        self.memory.enrolled.note_change_of_root();
         self.settled = None;
+    }
+
+    /// Gives the enrolled propagators their turn, if it is due. For the root, once all is announced.
+    #[inline]
+    pub fn simplify(&mut self, domains: &Domains) {
+        if self.queues.iter().all(VecDeque::is_empty) {
+            self.memory.enrolled.retain_if_due(|id| {
+                let slot = self.slots[id.index()].as_mut().expect("only this removes it");
+                let is_satisfied = slot.propagator.simplify(domains);
+                if is_satisfied {
+                    slot.usage.discard();
+                    self.alarms[id.index()].state = State::Entailed;
+                }
+                !is_satisfied
+            });
+        }
     }
 
     pub fn collect_garbage(&mut self) {

@@ -67,37 +67,44 @@ impl Not for Lit {
 /// Booleans, shifted indexes and mirrored rules cost neither a variable nor a second copy of code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct View {
-    pub var: Var,
-    pub negated: bool,
-    pub offset: i64,
+    pub(crate) var: Var,
+    pub(crate) negated: bool,
+    pub(crate) offset: i64,
 }
 
 impl View {
+    /// A view that is fixed from the start.
     pub fn constant(value: i64) -> View {
         View::from(Var::ZERO) + value
     }
 
+    /// `self ≥ min`
     pub fn at_least(self, min: i64) -> Fact {
         self.within(min, i64::MAX)
     }
 
+    /// `self ≤ max`
     pub fn at_most(self, max: i64) -> Fact {
         self.within(i64::MIN, max)
     }
 
+    /// `self = value`
     pub fn equals(self, value: i64) -> Fact {
         self.within(value, value)
     }
 
+    /// `self ≠ value`
     pub fn differs(self, value: i64) -> Fact {
         self.outside(value, value)
     }
 
+    /// `min ≤ self ≤ max`
     #[inline]
     pub fn within(self, min: i64, max: i64) -> Fact {
         Fact::new(self.var, self.range_of_var(Range::new(min, max)), true)
     }
 
+    /// `self < min` or `self > max`
     #[inline]
     pub fn outside(self, min: i64, max: i64) -> Fact {
         Fact::new(self.var, self.range_of_var(Range::new(min, max)), false)
@@ -117,7 +124,7 @@ impl View {
     }
 
     /// Says of `other` what `fact`, which is about this view's variable, says of this view.
-    pub fn transfer(self, fact: Fact, other: View) -> Fact {
+    pub(crate) fn transfer(self, fact: Fact, other: View) -> Fact {
         let inverse = if self.negated { self } else { View { offset: -self.offset, ..self } };
         let of_view = inverse.range_of_var(fact.range);
         Fact::new(other.var, other.range_of_var(of_view), fact.inside)
@@ -125,13 +132,13 @@ impl View {
 
     /// The value of the view when its variable has the given one.
     #[inline]
-    pub fn value_at(self, of_var: i64) -> i64 {
+    pub(crate) fn value_at(self, of_var: i64) -> i64 {
         if self.negated { self.offset - of_var } else { self.offset + of_var }
     }
 
     /// The value of the variable when the view has the given one. Infinities stay infinite.
     #[inline]
-    pub fn value_of_var(self, value: i64) -> i64 {
+    pub(crate) fn value_of_var(self, value: i64) -> i64 {
         match (value, self.negated) {
             (i64::MIN | i64::MAX, false) => value,
             (i64::MIN | i64::MAX, true) => !value,

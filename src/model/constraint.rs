@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Expr;
+use crate::custom::Registered;
 use crate::set::IntSet;
 
 #[derive(Clone, Debug)]
@@ -57,6 +58,8 @@ pub enum Constraint {
     BinPacking { bins: Vec<Expr>, sizes: Vec<i64>, loads: Loads },
     /// The nodes, from 0, that are not their own successor form one cycle of two nodes or more.
     Circuit { successors: Vec<Expr>, size: Option<Expr> },
+    /// A constraint of a type that a program has registered.
+    Custom { kind: Arc<Registered>, list: Vec<Expr>, parameters: Vec<i64> },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

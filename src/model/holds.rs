@@ -163,6 +163,9 @@ impl Assignment<'_> {
                 let length = cycle_length(&self.list(successors)?)?;
                 size.as_ref().is_none_or(|size| self.value(size) == Some(length as i64))
             }
+            Constraint::Custom { kind, list, parameters } => {
+                kind.definition.holds(&self.list(list)?, parameters)
+            }
         })
     }
 

@@ -28,6 +28,7 @@ impl Constraint {
             Constraint::Cumulative { .. } => "cumulative",
             Constraint::BinPacking { .. } => "binPacking",
             Constraint::Circuit { .. } => "circuit",
+            Constraint::Custom { kind, .. } => kind.name,
         }
     }
 
@@ -39,6 +40,7 @@ impl Constraint {
             | Constraint::Regular { list, .. }
             | Constraint::AllDifferent { list, .. }
             | Constraint::AllEqual { list, .. }
+            | Constraint::Custom { list, .. }
             | Constraint::Precedence { list, .. } => list.iter().for_each(visit),
             Constraint::DistinctLists { lists, .. } | Constraint::Lex { lists, .. } => {
                 lists.iter().flatten().for_each(visit);

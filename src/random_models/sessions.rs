@@ -102,7 +102,8 @@ impl Dialogue {
         let session = self.session.insert(session);
         let mut recorder = Recorder { solutions: Vec::new(), max_ticks: u64::MAX, stop: &stop };
         let mut outcome = session.run(model, &mut request, &mut recorder)?;
-        let is_resumed = request.enumerate && request.conflict_limit > 0 && self.random.bool();
+        let is_resumed =
+            request.enumerate && request.conflict_limit == u64::MAX && self.random.bool();
         while is_resumed && !outcome.is_complete {
             outcome = session.run(model, &mut request, &mut recorder)?;
         }

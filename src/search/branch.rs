@@ -93,6 +93,7 @@ impl Search {
 
     pub(super) fn backtrack(&mut self, level: u32) {
         self.engine.trace_backjump(level);
+        self.stages.tell_of_backtrack(level);
         self.sweep.rewind();
         let Search { engine, phases, weights, queue, .. } = self;
         match self.pace.mode {

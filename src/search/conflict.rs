@@ -18,6 +18,7 @@ impl Search {
             self.engine.refute();
             return Ok(());
         }
+        let conflict = self.resolve_by_plugins(conflict)?;
         self.analysis.reset(self.engine.domains());
 
         if self.options.learning == Learning::None {

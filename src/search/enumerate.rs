@@ -63,7 +63,9 @@ impl Search {
                 self.assumptions.push(fact);
                 self.path.is_last_branch.push(false);
                 self.decide(fact);
-                self.engine.propagate_fully().expect("no propagator may refuse a solution");
+                if !self.stages.replaced.propagation {
+                    self.engine.propagate_fully().expect("no propagator may refuse a solution");
+                }
             }
         }
     }

@@ -20,6 +20,7 @@ mod phases;
 mod queue;
 mod rephase;
 mod run;
+mod stages;
 mod sweep;
 mod weights;
 
@@ -40,6 +41,7 @@ use enumerate::Path;
 use pace::{Mode, Pace};
 use phases::Phases;
 use queue::Queue;
+use stages::Stages;
 use sweep::Sweep;
 use weights::Weights;
 
@@ -102,6 +104,7 @@ pub struct Search {
     queue: Queue,
     phases: Phases,
     pace: Pace,
+    pub stages: Stages,
 
     analysis: Analysis,
     combiner: Option<Combiner>,
@@ -153,6 +156,7 @@ impl Search {
             blocked: None,
             deferred: Var::ZERO,
             sweep: Sweep::default(),
+            stages: Stages::default(),
             analysis: Analysis::default(),
             recovery: Recovery::default(),
             advice: None,

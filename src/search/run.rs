@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::pace::Mode;
 use super::{CONFLICTS_BETWEEN_REVIEWS, Search};
 use crate::constraint::post_relaxation;
-use crate::engine::Halt;
+use crate::engine::{Fact, Halt};
 use crate::options::{Learning, Preset, Technique};
 use crate::recover::Recovery;
 use crate::statistics::Statistics;
@@ -22,6 +22,7 @@ pub trait Listener {
 }
 
 /// Keeps every solution.
+#[cfg(test)]
 impl Listener for Vec<Vec<i64>> {
     fn solution(&mut self, values: &[i64]) -> bool {
         self.push(values.to_vec());
@@ -29,13 +30,14 @@ impl Listener for Vec<Vec<i64>> {
     }
 }
 
-/// The counts at which a run is interrupted.
+/// The totals at which a run is interrupted.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub conflicts: u64,
     pub solutions: u64,
 }
 
+#[cfg(test)]
 impl Limits {
     pub const NONE: Limits = Limits { conflicts: u64::MAX, solutions: u64::MAX };
 }
@@ -58,7 +60,6 @@ pub struct Run<'a> {
     pub(super) search: &'a mut Search,
     stop: &'a AtomicBool,
     listener: &'a mut dyn Listener,
-    /// On the totals of the search.
     limits: Limits,
 }
 
@@ -78,17 +79,12 @@ impl DerefMut for Run<'_> {
 }
 
 impl Search {
-    /// `limits` count from now.
     pub fn run<'a>(
         &'a mut self,
         stop: &'a AtomicBool,
         listener: &'a mut dyn Listener,
         limits: Limits,
     ) -> Run<'a> {
-        let limits = Limits {
-            conflicts: limits.conflicts.saturating_add(self.statistics.conflicts),
-            solutions: limits.solutions.saturating_add(self.statistics.solutions),
-        };
         Run { search: self, stop, listener, limits }
     }
 }
@@ -96,7 +92,7 @@ impl Search {
 impl Run<'_> {
     /// Recovers structure and simplifies, at the root. Returns whether it got to do so.
     pub fn prepare(&mut self) -> bool {
-        if self.propagate().is_err() {
+        if self.stages.replaced.preprocessing || self.propagate().is_err() {
             return false;
         }
         let Search { engine, options, statistics, recovery, simplifier, .. } = self.search;
@@ -155,17 +151,21 @@ impl Run<'_> {
             } else if self.options.learning != Learning::None && self.do_what_is_due() {
                 continue;
             }
-            let level = self.engine.domains().level() as usize;
-            match self.assumptions.get(level).copied().or_else(|| self.choose()) {
-                None => return Stop::Solution,
-                Some(fact)
-                    if level < self.assumptions.len() && self.engine.domains().holds(!fact) =>
-                {
-                    return Stop::Blocked(level);
-                }
-                Some(fact) => self.decide(fact),
+            match self.next_decision() {
+                Ok(fact) => self.decide(fact),
+                Err(stop) => return stop,
             }
         }
+    }
+
+    #[inline]
+    fn next_decision(&mut self) -> Result<Fact, Stop> {
+        let level = self.engine.domains().level() as usize;
+        if let Some(&fact) = self.assumptions.get(level) {
+            let is_false = self.engine.domains().holds(!fact);
+            return if is_false { Err(Stop::Blocked(level)) } else { Ok(fact) };
+        }
+        self.decide_by_plugins()?.or_else(|| self.choose()).ok_or(Stop::Solution)
     }
 
     /// Propagates and learns until there is a fixpoint.
@@ -179,7 +179,7 @@ impl Run<'_> {
                 self.report_at = self.engine.ticks + TICKS_BETWEEN_REPORTS;
                 self.listener.progress(self.search.statistics());
             }
-            match self.engine.propagate_traced() {
+            match self.propagate_with_plugins() {
                 Ok(()) => return Ok(()),
                 Err(Halt::Conflict(conflict)) => self.handle_conflict(conflict)?,
                 Err(Halt::Creeping(view)) => self.handle_creeping(view),
@@ -193,6 +193,7 @@ impl Run<'_> {
         self.stop.load(Ordering::Relaxed)
             || self.engine.proof.has_failed()
             || self.engine.has_trace_failed()
+            || self.stages.fault.is_some()
             || self.statistics.conflicts >= self.limits.conflicts
             || self.statistics.solutions >= self.limits.solutions
     }

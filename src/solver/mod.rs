@@ -10,6 +10,7 @@ pub use session::Session;
 use crate::compile::Refusal;
 use crate::model::{Expr, Model};
 use crate::options::Options;
+use crate::plugin::SharedPlugin;
 use crate::proof::Proof;
 use crate::statistics::Statistics;
 use crate::trace::Trace;
@@ -25,11 +26,14 @@ pub struct Request<'a> {
     pub trace: Option<Trace>,
     /// Only solutions in which none of these is 0 count. Each has a value under every assignment.
     pub assumptions: &'a [Expr],
-    /// The run is cut short after so many conflicts, or solutions.
+    /// Search is cut short after so many conflicts on this question.
     pub conflict_limit: u64,
+    /// Each run is cut short after so many solutions.
     pub solution_limit: u64,
     /// No other question follows, so symmetries may be broken and the objective be bounded for good.
     pub is_last: bool,
+    /// The same for all requests of a session.
+    pub plugins: &'a [SharedPlugin],
 }
 
 impl Request<'_> {
@@ -44,6 +48,7 @@ impl Request<'_> {
             conflict_limit: u64::MAX,
             solution_limit: u64::MAX,
             is_last: true,
+            plugins: &[],
         }
     }
 
@@ -62,12 +67,16 @@ pub trait Observer {
     fn progress(&mut self, _statistics: &Statistics) {}
 }
 
+/// The verdict of a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// There is a solution. Optimisation or enumeration may have been cut short.
     Satisfiable,
+    /// There is no solution.
     Unsatisfiable,
+    /// There is a solution, and no better one.
     Optimum,
+    /// The solve was cut short before any solution.
     Unknown,
 }
 
@@ -90,6 +99,8 @@ pub enum SolveError {
     Proof(#[from] std::io::Error),
     #[error("cannot write the trace: {0}")]
     Trace(std::io::Error),
+    #[error("a plugin {0}")]
+    Plugin(&'static str),
     /// A fault of the solver, caught before it became an answer.
     #[error("internal error: a solution was withheld, since {0}")]
     WrongSolution(String),

@@ -4,6 +4,9 @@
 //! - Until the last question, all that the engine holds follows from the model. So it stays true
 //!   as the model grows, and under any assumptions.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use hashbrown::HashMap;
 
 use super::checker::Checker;
@@ -11,7 +14,8 @@ use super::{Observer, Outcome, Request, SolveError, Status};
 use crate::compile::{Compiled, Increment, assumed_facts, compile, extend};
 use crate::engine::{Engine, Fact, Var, View};
 use crate::model::{Expr, Model, Objective};
-use crate::options::{Options, Technique};
+use crate::options::{Branching, Options, Technique};
+use crate::plugin::{JeroslowWang, SharedPlugin};
 use crate::search::{Limits, Listener, Problem, Search};
 use crate::statistics::Statistics;
 
@@ -20,6 +24,8 @@ pub struct Session {
     statement: Statement,
     /// The size of the model when search was last prepared for it.
     prepared_at: Option<usize>,
+    /// The conflicts before the present question.
+    earlier_conflicts: u64,
 }
 
 /// How much of the model the engine has been told, and in which terms.
@@ -43,7 +49,8 @@ impl Session {
     ) -> Result<Session, SolveError> {
         let mut options = options.clone();
         options.learning = request.proof.learning(options.learning);
-        if request.enumerate || !request.is_last || !request.assumptions.is_empty() {
+        let is_plain = request.assumptions.is_empty() && request.plugins.is_empty();
+        if request.enumerate || !request.is_last || !is_plain {
             options.without.push(Technique::Symmetries);
         }
         let (mut engine, mut statistics) = (Engine::default(), Statistics::default());
@@ -60,8 +67,10 @@ impl Session {
         };
         let problem = statement.pose(model, request, &mut engine)?;
         engine.trace_variables(&statement.compiled.views);
-        let search = Search::new(engine, problem, &statement.options, statistics);
-        Ok(Session { search, statement, prepared_at: None })
+        let mut search = Search::new(engine, problem, &statement.options, statistics);
+        search.plug_in(request.plugins, heuristic(statement.options.branching));
+        search.preprocess_by_plugins(&model.cnf);
+        Ok(Session { search, statement, prepared_at: None, earlier_conflicts: 0 })
     }
 
     /// Poses another request, after one that was not the last. The model may have gained
@@ -74,6 +83,8 @@ impl Session {
         }
         let problem = self.statement.pose(model, request, &mut self.search.engine)?;
         self.search.restate(problem, &touched);
+        self.search.preprocess_by_plugins(&model.cnf);
+        self.earlier_conflicts = self.search.statistics().conflicts;
         Ok(self)
     }
 
@@ -84,11 +95,13 @@ impl Session {
         request: &mut Request,
         observer: &mut dyn Observer,
     ) -> Result<Outcome, SolveError> {
-        let Session { search, statement, prepared_at } = self;
+        let Session { search, statement, prepared_at, earlier_conflicts } = self;
         let solutions_before = search.statistics().solutions;
         let mut checker = Checker::new(model, &statement.compiled.views, request, observer);
-        let limits =
-            Limits { conflicts: request.conflict_limit, solutions: request.solution_limit };
+        let limits = Limits {
+            conflicts: request.conflict_limit.saturating_add(*earlier_conflicts),
+            solutions: request.solution_limit.saturating_add(solutions_before),
+        };
         let mut run = search.run(request.stop, &mut checker, limits);
         let size = statement.cnf_volume + statement.constraint_count;
         if prepared_at.is_none_or(|before| size > 2 * before) && run.prepare() {
@@ -105,6 +118,9 @@ impl Session {
         checker.progress(&statistics);
         if let Some(fault) = checker.fault {
             return Err(SolveError::WrongSolution(fault));
+        }
+        if let Some(fault) = search.stages.fault {
+            return Err(SolveError::Plugin(fault));
         }
         let status = match (statistics.solutions - solutions_before, is_complete) {
             (0, true) => Status::Unsatisfiable,
@@ -190,6 +206,13 @@ impl Statement {
         }
         problem.frozen.extend(problem.given.iter().map(|fact| fact.var));
         Ok(problem)
+    }
+}
+
+fn heuristic(branching: Branching) -> Option<SharedPlugin> {
+    match branching {
+        Branching::Preset => None,
+        Branching::JeroslowWang => Some(Rc::new(RefCell::new(JeroslowWang::default()))),
     }
 }
 

@@ -1,9 +1,7 @@
 //! Entries of the trail as a trace shows them, and the edges of the conflict graph.
 
 use super::Tracer;
-use crate::engine::layout::Layout;
 use crate::engine::{Body, Domains, Engine, Fact, Form, Literal, Position, Reason, Var, View};
-use crate::set::IntSet;
 use crate::trace::{Change, Event, Level};
 
 impl Tracer {
@@ -12,9 +10,7 @@ impl Tracer {
         Change {
             at,
             level,
-            fact: self
-                .spelling
-                .literal(&Literal { var, values: domain_before(at + 1, var, domains) }),
+            fact: self.spelling.literal(&domains.before(at + 1).literal(var)),
             decided: level > 0 && domains.reason_at(at) == Reason::Unexplained,
         }
     }
@@ -55,7 +51,7 @@ impl Tracer {
 pub fn grounds(form: &Form, pivot: Option<Var>, end: Position, domains: &Domains) -> Vec<Fact> {
     let then = domains.before(end);
     let whole_domain = |var: Var| {
-        let gone = !Literal { var, values: domain_before(end, var, domains) };
+        let gone = !then.literal(var);
         gone.denials().collect::<Vec<_>>()
     };
     let of_views = |views: &[View]| views.iter().flat_map(|view| whole_domain(view.var)).collect();
@@ -71,14 +67,4 @@ pub fn grounds(form: &Form, pivot: Option<Var>, end: Position, domains: &Domains
     facts.extend(form.guard.iter().flat_map(Literal::denials).filter(|&fact| then.holds(fact)));
     facts.retain(|fact| Some(fact.var) != pivot);
     facts
-}
-
-fn domain_before(end: Position, var: Var, domains: &Domains) -> IntSet {
-    let then = domains.before(end);
-    let Layout::Wide(holes) = domains.layout(var) else { return then.values(var.into()).collect() };
-    let bounds = then.bounds(var.into());
-    let mut values = IntSet::range(bounds.min, bounds.max);
-    let made = holes.overlapping(bounds).filter(|hole| hole.made_at < end);
-    made.for_each(|hole| values.remove(hole.range));
-    values
 }
