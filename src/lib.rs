@@ -48,5 +48,6 @@ mod trace;
 pub use api::{Constraint, ConstraintId, Error, ErrorKind, Expr, Interrupter, Model, Outcome};
 pub use api::{Query, Solution, Solutions, Solver, Var};
 pub use options::{Branching, Learning, Options, Preset, Technique};
+pub use proof::ProofFormat;
 pub use solver::Status;
 pub use statistics::{Counts, Statistics};

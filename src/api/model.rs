@@ -29,7 +29,7 @@ use crate::set::IntSet;
 #[derive(Clone)]
 pub struct Model {
     pub(crate) inner: model::Model,
-    source: Option<Arc<Source>>,
+    pub(crate) source: Option<Arc<Source>>,
     types: Vec<Arc<Registered>>,
     pub(super) lineage: Lineage,
 }
@@ -79,10 +79,12 @@ impl Model {
 
     /// Reads an instance. Its format, compression and encoding are found from the content.
     pub fn read(input: impl Read) -> Result<Model, Error> {
-        let Instance { model, notation, warnings } =
-            format::read(input).map_err(Error::of_reading)?;
+        format::read(input).map(Model::of_instance).map_err(Error::of_reading)
+    }
+
+    pub(crate) fn of_instance(Instance { model, notation, warnings }: Instance) -> Model {
         let source = Source { notation, warnings, var_count: model.variables.len() };
-        Ok(Model { inner: model, source: Some(Arc::new(source)), ..Model::new() })
+        Model { inner: model, source: Some(Arc::new(source)), ..Model::new() }
     }
 
     /// [`Model::read`] for a file.

@@ -1,11 +1,14 @@
 //! What is asked of one solve.
 
 use std::fmt;
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::{Expr, Solution};
+use crate::proof::{Proof, ProofFormat};
 use crate::statistics::Statistics;
+use crate::trace::Trace;
 
 type SolutionCallback<'a> = Box<dyn FnMut(&Solution) -> ControlFlow<()> + 'a>;
 type ProgressCallback<'a> = Box<dyn FnMut(&Statistics) + 'a>;
@@ -42,6 +45,8 @@ pub struct Query<'a> {
     pub(super) is_last: bool,
     pub(super) time_limit: Option<Duration>,
     pub(super) conflict_limit: Option<u64>,
+    pub(crate) proof: Proof,
+    pub(crate) trace: Option<Trace>,
     pub(super) on_solution: Option<SolutionCallback<'a>>,
     pub(super) on_progress: Option<ProgressCallback<'a>>,
 }
@@ -78,6 +83,12 @@ impl<'a> Query<'a> {
     /// Stops after so many conflicts, which is at the same point on every run of one thread.
     pub fn conflict_limit(self, limit: u64) -> Query<'a> {
         Query { conflict_limit: Some(limit), ..self }
+    }
+
+    /// Writes a proof of unsatisfiability. The solve starts afresh, and is the [last](Query::last).
+    /// It is refused, with the reason, if the format cannot speak of the model or the query.
+    pub fn proof(self, format: ProofFormat, out: impl Write + Send + 'static) -> Query<'a> {
+        Query { proof: Proof::new(format, Box::new(out)), ..self.last() }
     }
 
     /// Calls back with each solution. In an optimisation, each is better than the one before.

@@ -49,7 +49,7 @@ impl Solver {
 
     /// A solver with other options.
     pub fn with_options(model: Model, options: Options) -> Solver {
-        let interrupter = Interrupter(Arc::default());
+        let interrupter = Interrupter::default();
         Solver { model, options, plugins: Vec::new(), interrupter, kept: None }
     }
 
@@ -72,6 +72,12 @@ impl Solver {
     /// A handle by which another thread stops a solve.
     pub fn interrupter(&self) -> Interrupter {
         self.interrupter.clone()
+    }
+
+    /// Heeds a handle that was made earlier, such as before the model was read. Each solve clears
+    /// the interruption as it ends, so a handle serves one solver.
+    pub fn set_interrupter(&mut self, interrupter: Interrupter) {
+        self.interrupter = interrupter;
     }
 
     /// Finds one solution, or the optimum if there is an objective.
@@ -108,7 +114,8 @@ impl Solver {
     /// The kept session if it still fits the model, else a new one.
     fn session_for(&mut self, request: &mut Request) -> Result<Session, Error> {
         let lineage = &self.model.lineage.0;
-        match self.kept.take().filter(|(_, old)| Arc::ptr_eq(old, lineage)) {
+        let is_recorded = request.proof.is_on() || request.trace.is_some();
+        match self.kept.take().filter(|(_, old)| Arc::ptr_eq(old, lineage) && !is_recorded) {
             Some((session, _)) => session.follow(&self.model.inner, request),
             None => Session::new(&self.model.inner, &self.options, request),
         }
@@ -136,6 +143,10 @@ struct Inquiry<'a> {
 
 impl<'a> Inquiry<'a> {
     fn new(solver: &Solver, mut query: Query<'a>) -> Result<Inquiry<'a>, Error> {
+        if query.proof.is_on() {
+            solver.model.check_provable()?;
+            query.check_provable(!solver.plugins.is_empty())?;
+        }
         let mut assumptions = Vec::new();
         for (index, assumption) in query.assumptions.drain(..).enumerate() {
             let test = assumption.into_test()?;
@@ -159,6 +170,8 @@ impl<'a> Inquiry<'a> {
             solution_limit,
             is_last: self.query.is_last,
             plugins: &plugins,
+            proof: std::mem::take(&mut self.query.proof),
+            trace: self.query.trace.take(),
             ..Request::new(&interrupter.0)
         };
         let mut session = match solver.kept.take_if(|_| self.is_posed) {

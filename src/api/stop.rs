@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::{Error, ErrorKind};
 
 /// Stops a [`Solver`](crate::Solver) from any thread.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Interrupter(pub(crate) Arc<AtomicBool>);
 
 impl Interrupter {

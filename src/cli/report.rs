@@ -16,8 +16,7 @@ use super::output::Output;
 use super::summary::Summary;
 use super::watch::Interruption;
 use crate::format::Notation;
-use crate::solver::{Outcome, Status};
-use crate::statistics::Statistics;
+use crate::{Outcome, Statistics, Status};
 
 /// The pause between progress lines grows with the run, between these bounds.
 const SHORTEST_PAUSE: Duration = Duration::from_secs(1);

@@ -1,12 +1,13 @@
 //! `kishon FILE`: a worker thread reads and solves, while the main thread watches the limits.
 //!
-//! Reading and compiling do not look at the stop flag, and may be blocked. So when the worker is
+//! Reading and compiling do not heed an interruption, and may be blocked. So when the worker is
 //! slow to stop, a third thread closes the report with what has been found so far.
 
 use std::fmt::Display;
+use std::ops::ControlFlow;
+use std::path::Path;
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use std::thread;
 use std::time::Instant;
 
@@ -16,17 +17,16 @@ use super::output::{Output, Pulse};
 use super::report::{Ending, Listing, Report};
 use super::watch::{self, Interruption, Watch};
 use super::{files, spawn_worker};
-use crate::format::{Instance, Notation};
-use crate::proof::Proof;
-use crate::solver::{self, Observer, Outcome, Request, SolveError};
-use crate::statistics::Statistics;
+use crate::api::Source;
+use crate::format::Instance;
+use crate::{Error, ErrorKind, Interrupter, Model, Outcome, Query, Solver};
 
-/// What the threads share. It is never dropped, since freeing a large model takes long.
+/// What the threads share. Neither it nor the solver is dropped, since that takes long on a large model.
 struct Run {
     arguments: SolveArguments,
-    instance: OnceLock<Instance>,
+    source: OnceLock<Arc<Source>>,
     report: Mutex<Report>,
-    stop: AtomicBool,
+    interrupter: Interrupter,
     interruption: OnceLock<Interruption>,
 }
 
@@ -45,9 +45,9 @@ pub fn run(arguments: SolveArguments) -> Result<ExitCode, Failure> {
     let report = Report::new(Output::new(arguments.quiet, pulse.clone()), listing, start);
     let run: &'static Run = Box::leak(Box::new(Run {
         arguments,
-        instance: OnceLock::new(),
+        source: OnceLock::new(),
         report: Mutex::new(report),
-        stop: AtomicBool::new(false),
+        interrupter: Interrupter::default(),
         interruption: OnceLock::new(),
     }));
 
@@ -60,7 +60,7 @@ pub fn run(arguments: SolveArguments) -> Result<ExitCode, Failure> {
         Ok(code) => return Ok(code),
         Err(interruption) => *run.interruption.get_or_init(|| interruption),
     };
-    run.stop.store(true, Ordering::Relaxed);
+    run.interrupter.interrupt();
     if let Ok(code) = ended.recv_timeout(interruption.grace()) {
         return Ok(code);
     }
@@ -81,52 +81,59 @@ impl Run {
         }
         self.comment(concat!("kishon ", env!("CARGO_PKG_VERSION")));
         let instance = files::read_instance(file)?;
-        let instance = self.instance.get_or_init(|| instance);
-        self.report().begin(&instance.notation);
-        self.comment(format_args!("read {}: {}", files::name(file), describe(instance)));
-
-        let proof = self.start_proof(instance)?;
+        self.comment(format_args!("read {}: {}", files::name(file), describe(&instance)));
+        let mut query = self.query();
         let others = [Some(file), arguments.stats_json.as_deref(), arguments.proof()];
-        let trace =
-            arguments.trace.start(instance, &Vec::from_iter(others.into_iter().flatten()))?;
-        let request = Request {
-            enumerate: arguments.enumerates(),
-            conflict_limit: arguments.conflict_limit.unwrap_or(u64::MAX),
-            proof,
-            trace,
-            ..Request::new(&self.stop)
-        };
-        let result = solver::solve(&instance.model, &arguments.options, request, &mut &*self);
-        result.map_err(|error| match error {
-            SolveError::Refused { line, .. } => Failure::in_file(file, line, error),
-            SolveError::Proof(_) => Failure::in_file(arguments.proof().unwrap_or(file), 0, error),
-            SolveError::Trace(_) => {
-                Failure::in_file(arguments.trace.path.as_deref().unwrap_or(file), 0, error)
-            }
-            SolveError::Plugin(_) | SolveError::WrongSolution(_) => {
-                Failure::in_file(file, 0, error)
-            }
-        })
+        let others = Vec::from_iter(others.into_iter().flatten());
+
+        let model = Model::of_instance(instance);
+        let source = self.source.get_or_init(|| model.source.clone().expect("it was read"));
+        self.report().begin(&source.notation);
+        if let Some(path) = arguments.proof() {
+            query = self.with_proof(query, path, &model)?;
+        }
+        query.trace = arguments.trace.start(&model.inner, &source.notation, &others)?;
+        let solver = Box::leak(Box::new(Solver::with_options(model, arguments.options.clone())));
+        solver.set_interrupter(self.interrupter.clone());
+        solver.solve_with(query).map_err(|error| self.failure(&error))
     }
 
-    fn start_proof(&self, instance: &Instance) -> Result<Proof, Failure> {
+    fn query(&self) -> Query<'_> {
+        let query = Query::new()
+            .last()
+            .conflict_limit(self.arguments.conflict_limit.unwrap_or(u64::MAX))
+            .on_progress(|statistics| self.tell(|report| report.progress(statistics)))
+            .on_solution(|solution| {
+                let cost = Some(solution.costs()).filter(|cost| !cost.is_empty());
+                self.tell(|report| report.solution(solution.values(), cost));
+                ControlFlow::Continue(())
+            });
+        if self.arguments.enumerates() { query.enumerate() } else { query }
+    }
+
+    /// No file is made for a proof that would be refused.
+    fn with_proof<'a>(
+        &self,
+        query: Query<'a>,
+        path: &Path,
+        model: &Model,
+    ) -> Result<Query<'a>, Failure> {
         let (arguments, file) = (&self.arguments, self.arguments.file());
-        let Some(path) = arguments.proof() else { return Ok(Proof::default()) };
-        if !matches!(instance.notation, Notation::Dimacs) {
-            return Err(Failure::in_file(
-                file,
-                0,
-                "this proof format needs CNF, and this is XCSP3",
-            ));
-        }
-        if instance.model.cnf.xors().next().is_some() {
-            return Err(Failure::in_file(file, 0, "a proof cannot speak of XOR lines"));
-        }
+        model.check_provable().map_err(|error| self.failure(&error))?;
         let others: Vec<_> = [file].into_iter().chain(arguments.stats_json.as_deref()).collect();
-        let out = files::create(path, "the proof", &others)?;
-        let proof = Proof::new(arguments.proof_format, Box::new(out));
-        proof.caveat(arguments.options.learning).inspect(|caveat| self.comment(caveat));
-        Ok(proof)
+        let query = query.proof(arguments.proof_format, files::create(path, "the proof", &others)?);
+        query.proof.caveat(arguments.options.learning).inspect(|caveat| self.comment(caveat));
+        Ok(query)
+    }
+
+    fn failure(&self, error: &Error) -> Failure {
+        let output = match error.kind() {
+            ErrorKind::Proof => self.arguments.proof(),
+            ErrorKind::Trace => self.arguments.trace.path.as_deref(),
+            _ => None,
+        };
+        let path = output.unwrap_or(self.arguments.file());
+        Failure::in_file(path, error.line().unwrap_or(0), error.message())
     }
 
     fn report(&self) -> MutexGuard<'_, Report> {
@@ -140,7 +147,7 @@ impl Run {
             news(&mut report);
         }
         if !report.is_open() {
-            self.stop.store(true, Ordering::Relaxed);
+            self.interrupter.interrupt();
         }
     }
 
@@ -151,16 +158,6 @@ impl Run {
 
     fn close(&self, ending: Ending) -> ExitCode {
         self.report().close(ending, self.interruption.get().copied())
-    }
-}
-
-impl Observer for &Run {
-    fn solution(&mut self, values: &[i64], cost: Option<&[i64]>) {
-        self.tell(|report| report.solution(values, cost));
-    }
-
-    fn progress(&mut self, statistics: &Statistics) {
-        self.tell(|report| report.progress(statistics));
     }
 }
 

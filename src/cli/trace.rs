@@ -10,7 +10,8 @@ use clap::Args;
 use super::diagnostic::Failure;
 use super::files;
 use super::output::{Output, Pulse};
-use crate::format::{self, Instance};
+use crate::format::{self, Notation};
+use crate::model::Model;
 use crate::trace::{Derivation, Level, Name, Sink, Trace};
 
 #[derive(Debug, Args)]
@@ -29,9 +30,13 @@ pub struct TraceFlags {
 
 impl TraceFlags {
     /// Creates the file, unless it is one of `others`.
-    pub fn start(&self, instance: &Instance, others: &[&Path]) -> Result<Option<Trace>, Failure> {
+    pub fn start(
+        &self,
+        model: &Model,
+        notation: &Notation,
+        others: &[&Path],
+    ) -> Result<Option<Trace>, Failure> {
         let Some(path) = &self.path else { return Ok(None) };
-        let Instance { model, notation, .. } = instance;
         let name = |var| {
             let symbol = |value| Some((value, notation.symbol_of(var, value)?));
             let symbols = model.variables.domain(var).values().map_while(symbol).collect();

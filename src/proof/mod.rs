@@ -14,6 +14,7 @@ pub use veripb::{Combinations, Derivation, VeriPb};
 
 /// The language of a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum ProofFormat {
     /// Binary DRAT
     Drat,

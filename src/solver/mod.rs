@@ -9,7 +9,6 @@ pub use session::Session;
 
 use crate::compile::Refusal;
 use crate::model::{Expr, Model};
-use crate::options::Options;
 use crate::plugin::SharedPlugin;
 use crate::proof::Proof;
 use crate::statistics::Statistics;
@@ -112,9 +111,10 @@ impl From<Refusal> for SolveError {
     }
 }
 
+#[cfg(test)]
 pub fn solve(
     model: &Model,
-    options: &Options,
+    options: &crate::options::Options,
     mut request: Request,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, SolveError> {
