@@ -23,10 +23,12 @@
 #![warn(missing_docs)]
 
 mod api;
+mod bench;
 mod check;
 pub mod cli;
 mod combine;
 mod compile;
+mod conquer;
 mod constraint;
 pub mod custom;
 mod engine;

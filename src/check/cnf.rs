@@ -19,7 +19,7 @@ pub fn check(model: &Model, values: &str) -> Result<Verified, String> {
     if literals.last() != Some(&0) {
         remarks.push("the closing 0 is missing".into());
     }
-    Ok(Verified { remarks, values })
+    Ok(Verified { remarks, values, is_whole: true })
 }
 
 /// The value of variable `k` is at index `k`.

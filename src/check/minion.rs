@@ -23,7 +23,8 @@ pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Ve
             None => Ok(()),
         }
     })?];
-    if checked.len() < model.constraints.len() {
+    let mut is_whole = checked.len() == model.constraints.len();
+    if !is_whole {
         let (checked, all) = (checked.len(), model.constraints.len());
         remarks = vec![format!(
             "the printed values satisfy {checked} of {all} constraints; the others have variables \
@@ -32,12 +33,13 @@ pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Ve
     }
     if let Some(objective) = &model.objective {
         let is_known = objective.terms.iter().all(|term| known.covers(term));
+        is_whole &= is_known;
         remarks.push(match objective.cost(&values).filter(|_| is_known) {
             Some(cost) => confirm_cost(&cost, transcript)?,
             None => "the cost is not printed, and has not been checked".into(),
         });
     }
-    Ok(Verified { remarks, values })
+    Ok(Verified { remarks, values, is_whole })
 }
 
 /// The integers of one solution or more, of `length` each.

@@ -16,6 +16,8 @@ pub struct Verified {
     pub remarks: Vec<String>,
     /// The last solution, by `VarId`, with some value for each variable that it leaves out.
     pub values: Vec<i64>,
+    /// Whether the output shows enough to check every constraint, and the cost.
+    pub is_whole: bool,
 }
 
 /// Checks every solution in `printed`, or says why one is wrong.

@@ -26,7 +26,7 @@ pub fn check(model: &Model, names: &Names, transcript: &Transcript) -> Result<Ve
     if let Some(cost) = last_cost {
         remarks.push(confirm_cost(&cost, transcript)?);
     }
-    Ok(Verified { remarks, values: last_values })
+    Ok(Verified { remarks, values: last_values, is_whole: true })
 }
 
 fn describe(violation: &Violation, names: &Names) -> String {

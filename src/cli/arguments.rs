@@ -32,6 +32,11 @@ pub struct Arguments {
 pub enum Command {
     /// Check the solution in any solver's output
     Check(CheckArguments),
+    /// Run solvers on many instances, and compare them
+    #[command(subcommand)]
+    Bench(super::bench::Command),
+    /// Split one instance into cubes, and solve them on many cores or on Slurm
+    Conquer(super::conquer::ConquerArguments),
     /// Show one conflict of a trace
     Trace(TraceArguments),
     /// Print a script that completes the options in a shell
@@ -88,6 +93,9 @@ pub struct SolveArguments {
     /// Write the closing statistics as JSON
     #[arg(long, value_name = "FILE")]
     pub stats_json: Option<PathBuf>,
+    /// Solve one cube, on behalf of `kishon conquer`
+    #[arg(long, hide = true, conflicts_with = "proof_path")]
+    pub cube: bool,
     /// Print no comment lines
     #[arg(short, long, conflicts_with = "verbose")]
     pub quiet: bool,
@@ -115,7 +123,7 @@ impl SolveArguments {
     }
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a number of seconds, such as 60 or 0.5")
 }

@@ -38,7 +38,11 @@ impl Failure {
 }
 
 pub fn warn(path: &Path, warning: &Warning) {
-    print("warning", &on_one_line(located(path, warning.line, &warning.message)));
+    warn_of(&located(path, warning.line, &warning.message));
+}
+
+pub fn warn_of(message: &str) {
+    print("warning", &on_one_line(message));
 }
 
 /// Messages quote the input, whose line breaks must not start a line of output.

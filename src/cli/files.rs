@@ -46,7 +46,7 @@ pub fn create(path: &Path, purpose: &str, others: &[&Path]) -> Result<File, Fail
             return Err(refuse(&format!("{purpose} would overwrite {}", name(other))));
         }
         // `kishon *.cnf` names the second instance as the proof.
-        if is_named_as_an_instance(path) {
+        if format::is_named_as_an_instance(path) {
             return Err(refuse(&format!("{purpose} would overwrite what seems to be an instance")));
         }
     }
@@ -58,12 +58,4 @@ fn identity(path: &Path) -> Option<(u64, u64)> {
     let path = if is_standard_input(path) { Path::new("/dev/stdin") } else { path };
     let metadata = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
     Some((metadata.dev(), metadata.ino()))
-}
-
-fn is_named_as_an_instance(path: &Path) -> bool {
-    let name = path.to_string_lossy().to_ascii_lowercase();
-    let mut extensions = name.rsplit('.').skip_while(|e| ["gz", "xz", "lzma", "bz2"].contains(e));
-    extensions
-        .next()
-        .is_some_and(|extension| ["cnf", "dimacs", "xml", "minion"].contains(&extension))
 }

@@ -1,6 +1,8 @@
 //! The command line: arguments, competition output, signals and limits.
 
 mod arguments;
+mod bench;
+mod conquer;
 mod diagnostic;
 mod files;
 mod manual;
@@ -36,7 +38,9 @@ pub fn main() -> ExitCode {
         }
     };
     let result = match arguments.command {
+        Some(Command::Bench(command)) => bench::run(command),
         Some(Command::Check(arguments)) => verify::run(arguments),
+        Some(Command::Conquer(arguments)) => conquer::run(arguments),
         Some(Command::Trace(arguments)) => trace::run(arguments),
         Some(Command::Completions { shell }) => Ok(manual::print_completions(shell)),
         Some(Command::Man { folder }) => manual::write_pages(&folder),

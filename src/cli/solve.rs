@@ -80,7 +80,10 @@ impl Run {
             self.report().write_json_to(json, path);
         }
         self.comment(concat!("kishon ", env!("CARGO_PKG_VERSION")));
-        let instance = files::read_instance(file)?;
+        let mut instance = files::read_instance(file)?;
+        if arguments.cube {
+            crate::conquer::restrict(&mut instance)?;
+        }
         self.comment(format_args!("read {}: {}", files::name(file), describe(&instance)));
         let mut query = self.query();
         let others = [Some(file), arguments.stats_json.as_deref(), arguments.proof()];

@@ -9,6 +9,7 @@ mod encoding;
 mod error;
 mod limits;
 pub mod minion;
+mod names;
 mod terms;
 pub mod xcsp;
 
@@ -16,6 +17,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
 
 pub use compression::decompress;
 pub use error::ReadError;
+pub use names::{is_named_as_an_archive, is_named_as_an_instance};
 
 use crate::model::{Model, VarId};
 
@@ -40,6 +42,21 @@ pub enum Notation {
 pub struct Warning {
     pub line: u64,
     pub message: String,
+}
+
+impl Instance {
+    /// Makes solutions show every variable. Returns the notation that this replaces, if any.
+    pub fn show_all_variables(&mut self) -> Option<Notation> {
+        let Notation::Minion(names) = &self.notation else { return None };
+        let full = Notation::Minion(Box::new(names.printing_all()));
+        Some(std::mem::replace(&mut self.notation, full))
+    }
+
+    /// Whether the text of a solution is empty, as under Minion's `PRINT NONE`.
+    pub fn shows_no_variable(&self) -> bool {
+        let count = self.model.variables.len();
+        matches!(&self.notation, Notation::Minion(names) if names.printed(count).next().is_none())
+    }
 }
 
 impl Notation {

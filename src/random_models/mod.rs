@@ -4,6 +4,7 @@
 //! solution, and all runs must agree on them. `KISHON_SEEDS=FROM..TO` replaces the usual seeds.
 
 mod constraints;
+mod cubes;
 mod generator;
 mod sessions;
 
@@ -56,18 +57,23 @@ fn mixed_models_agree_with_brute_force() {
 #[test]
 fn colourings_agree_with_brute_force() {
     for_each_seed(0..300, |seed| {
-        let mut generator = Generator::new(seed, 0, 1);
-        let (count, colours) = generator.pick(&[(8, 2), (6, 3), (5, 4), (4, 5)]);
-        generator.model.variables.add_many(count, &IntSet::range(1, colours));
-        for _ in 0..generator.random.usize(1..2 * count) {
-            let constraint = generator.colouring_constraint();
-            generator.model.constraints.push(Stated { constraint, line: 0, label: None });
-        }
-        let terms = generator.terms(count);
-        let objective = Objective { sense: Sense::Minimize, aggregate: Aggregate::NValues, terms };
-        generator.model.objective = generator.one_in(2).then_some(objective);
+        let mut generator = colouring(seed);
         compare_with_brute_force(&generator.model, &mut generator.random);
     });
+}
+
+fn colouring(seed: u64) -> Generator {
+    let mut generator = Generator::new(seed, 0, 1);
+    let (count, colours) = generator.pick(&[(8, 2), (6, 3), (5, 4), (4, 5)]);
+    generator.model.variables.add_many(count, &IntSet::range(1, colours));
+    for _ in 0..generator.random.usize(1..2 * count) {
+        let constraint = generator.colouring_constraint();
+        generator.model.constraints.push(Stated { constraint, line: 0, label: None });
+    }
+    let terms = generator.terms(count);
+    let objective = Objective { sense: Sense::Minimize, aggregate: Aggregate::NValues, terms };
+    generator.model.objective = generator.one_in(2).then_some(objective);
+    generator
 }
 
 #[test]

@@ -1,9 +1,12 @@
 //! Tests of the binary. They form one crate, so that they are linked once.
 
 mod answers;
+mod bench;
+mod bench_report;
 mod check;
 #[path = "../common/mod.rs"]
 mod common;
+mod conquer;
 mod formats;
 mod input;
 mod learning;

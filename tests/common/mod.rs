@@ -37,6 +37,18 @@ impl Folder {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
+    /// Waits until the file is there.
+    pub fn await_file(&self, name: &str) {
+        wait_until(name, || self.path(name).exists());
+    }
+
+    /// The processes that were started in this folder and have not ended.
+    pub fn processes(&self) -> usize {
+        let folder = self.0.path().canonicalize().unwrap();
+        let places = fs::read_dir("/proc").unwrap().flatten().map(|it| it.path().join("cwd"));
+        places.flat_map(fs::read_link).filter(|place| *place == folder).count()
+    }
+
     /// Runs `kishon` to its end. A shell reads `arguments`, so they may redirect.
     pub fn run(&self, arguments: &str) -> Run {
         self.start(arguments).finish()
@@ -63,6 +75,12 @@ impl Folder {
         let stdout = child.stdout.take().map(BufReader::new);
         Running { child, stdout, seen: String::new(), stderr: self.path("stderr") }
     }
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, holds: impl Fn() -> bool) {
+    let mut polls = (0..HANG_SECONDS * 100).map(|_| thread::sleep(Duration::from_millis(10)));
+    assert!(holds() || polls.any(|()| holds()), "waited in vain for {what}");
 }
 
 pub struct Running {
@@ -150,6 +168,10 @@ impl Run {
 /// Its only solution is `1 -2 3`.
 pub const SATISFIABLE: &str = "c one solution\np cnf 3 4\n1 2 0\n-2 0\n-1 3 0\n1 -3 0\n";
 pub const UNSATISFIABLE: &str = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n";
+
+/// A Minion instance whose solutions show `x`, but not `y`, which is at best 4.
+pub const PARTLY_PRINTED: &str = "MINION 3\n**VARIABLES**\nDISCRETE x {0..5}\nDISCRETE y {0..5}\n\
+    **SEARCH**\nMAXIMISING y\nPRINT [[x]]\n**CONSTRAINTS**\nineq(y, x, -1)\n**EOF**\n";
 
 /// An instance over `x[0]`, `x[1]` and so on. Its constraints begin on line 4.
 pub fn xcsp(size: usize, domain: &str, constraints: &str, objective: Option<&str>) -> String {

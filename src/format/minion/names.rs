@@ -40,7 +40,7 @@ impl Term {
 }
 
 /// A variable, or a matrix of consecutive ones.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Declaration {
     pub name: Box<str>,
     pub first: VarId,
@@ -60,6 +60,11 @@ impl Names {
     pub fn printed(&self, count: usize) -> impl Iterator<Item = Term> {
         let all = 0..if self.printed.is_none() { count as u32 } else { 0 };
         all.map(|index| Term::Var(VarId(index))).chain(self.printed.iter().flatten().copied())
+    }
+
+    /// The same names, as under `PRINT ALL`.
+    pub fn printing_all(&self) -> Names {
+        Names { declarations: self.declarations.clone(), printed: None }
     }
 
     /// Writes one `v` line, unless nothing is to be printed.
