@@ -30,6 +30,7 @@ mod combine;
 mod compile;
 mod conquer;
 mod constraint;
+mod cores;
 pub mod custom;
 mod engine;
 mod format;

@@ -75,6 +75,9 @@ pub struct SolveArguments {
     /// Count the solutions and print none, ignoring any objective
     #[arg(long)]
     pub count: bool,
+    /// If there is no solution, name constraints that have none by themselves
+    #[arg(long, conflicts_with_all = ["all", "count", "cube"])]
+    pub core: bool,
     /// Stop after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub time_limit: Option<Duration>,

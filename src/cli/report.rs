@@ -15,7 +15,9 @@ use super::memory;
 use super::output::Output;
 use super::summary::Summary;
 use super::watch::Interruption;
+use crate::cores::Core;
 use crate::format::Notation;
+use crate::model::Model;
 use crate::{Outcome, Statistics, Status};
 
 /// The pause between progress lines grows with the run, between these bounds.
@@ -48,6 +50,8 @@ pub struct Report {
     solutions: u64,
     best: Vec<i64>,
     cost: Option<Vec<i64>>,
+    /// The best core so far, once the model is known to have no solution.
+    core: Option<(Core, &'static Model)>,
     statistics: Statistics,
     has_printed_status: bool,
     /// Known once the report is closed.
@@ -76,6 +80,7 @@ impl Report {
             solutions: 0,
             best: Vec::new(),
             cost: None,
+            core: None,
             statistics: Statistics::default(),
             has_printed_status: false,
             exit_code: None,
@@ -120,10 +125,20 @@ impl Report {
 
     pub fn progress(&mut self, statistics: &Statistics) {
         self.statistics.clone_from(statistics);
+        self.comment_when_due(|report| report.summary().progress_line());
+    }
+
+    pub fn core(&mut self, core: Core, model: &'static Model) {
+        let size = core.members.len();
+        self.core = Some((core, model));
+        self.comment_when_due(|_| format!("unsatisfiable; the core is down to {size} members"));
+    }
+
+    fn comment_when_due(&mut self, line: impl FnOnce(&Report) -> String) {
         let elapsed = self.start.elapsed();
         if elapsed >= self.next_progress {
             self.next_progress = elapsed + (elapsed / 2).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-            self.output.comment(self.summary().progress_line());
+            self.output.comment(line(self));
         }
     }
 
@@ -132,12 +147,20 @@ impl Report {
         if let Some(code) = self.exit_code {
             return code;
         }
-        let is_complete = matches!(&ending, Ending::Solved(outcome) if outcome.is_complete);
-        let interruption = interruption.filter(|_| !is_complete);
+        let is_complete = match &ending {
+            Ending::Solved(outcome) => outcome.is_complete,
+            Ending::CutShort => self.core.is_some(),
+            Ending::Failed(_) => false,
+        };
+        let is_core_open = self.core.as_ref().is_some_and(|(core, _)| !core.is_minimal);
+        let interruption = interruption.filter(|_| !is_complete || is_core_open);
         let (status, code) = match ending {
             Ending::Solved(outcome) => {
                 self.statistics = outcome.statistics;
                 self.answer(outcome.status, is_complete, interruption)
+            }
+            Ending::CutShort if is_complete => {
+                self.answer(Status::Unsatisfiable, is_complete, interruption)
             }
             Ending::CutShort => {
                 let status = if self.solutions > 0 { Status::Satisfiable } else { Status::Unknown };
@@ -175,6 +198,8 @@ impl Report {
         } else if self.solutions > 0 {
             let best = std::mem::take(&mut self.best);
             self.print_solution(&best, status == Status::Optimum);
+        } else if let Some((core, model)) = &self.core {
+            self.output.write(|out| core.write(out, model));
         }
         for line in self.summary().closing_lines() {
             self.output.comment(line);

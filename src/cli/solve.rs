@@ -18,8 +18,9 @@ use super::report::{Ending, Listing, Report};
 use super::watch::{self, Interruption, Watch};
 use super::{files, spawn_worker};
 use crate::api::Source;
+use crate::cores;
 use crate::format::Instance;
-use crate::{Error, ErrorKind, Interrupter, Model, Outcome, Query, Solver};
+use crate::{Error, ErrorKind, Interrupter, Model, Outcome, Query, Solver, Status};
 
 /// What the threads share. Neither it nor the solver is dropped, since that takes long on a large model.
 struct Run {
@@ -98,7 +99,18 @@ impl Run {
         query.trace = arguments.trace.start(&model.inner, &source.notation, &others)?;
         let solver = Box::leak(Box::new(Solver::with_options(model, arguments.options.clone())));
         solver.set_interrupter(self.interrupter.clone());
-        solver.solve_with(query).map_err(|error| self.failure(&error))
+        let outcome = solver.solve_with(query).map_err(|error| self.failure(&error))?;
+        if arguments.core && outcome.status == Status::Unsatisfiable {
+            self.find_core(solver.model(), outcome.statistics.conflicts)?;
+        }
+        Ok(outcome)
+    }
+
+    fn find_core(&self, model: &'static Model, conflicts: u64) -> Result<(), Failure> {
+        let (model, options) = (&model.inner, &self.arguments.options);
+        let mut keep = |core| self.tell(|report| report.core(core, model));
+        cores::shrink(model, options, conflicts, &self.interrupter.0, &mut keep)
+            .map_err(|error| self.failure(&Error::of_solving(error)))
     }
 
     fn query(&self) -> Query<'_> {

@@ -4,6 +4,7 @@ mod cnf;
 mod constraint;
 mod expr;
 mod holds;
+mod origin;
 mod variables;
 mod violation;
 mod visit;
@@ -23,6 +24,8 @@ pub struct Model {
     /// Clauses and XORs over 0/1 variables, in flat storage.
     pub cnf: Cnf,
     pub constraints: Vec<Stated>,
+    /// The constraints of the input; empty if they are `constraints` one by one.
+    pub origins: Vec<origin::Origin>,
     pub objective: Option<Objective>,
     /// The line of the input that states the objective; 0 when there is none.
     pub objective_line: u64,

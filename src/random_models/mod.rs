@@ -20,8 +20,8 @@ use crate::options::{Learning, Options, Technique};
 use crate::set::IntSet;
 use crate::solver::{Observer, Request, Session, SolveError, Status};
 use crate::statistics::Statistics;
-use constraints::KINDS;
-use generator::Generator;
+pub use constraints::KINDS;
+pub use generator::Generator;
 
 /// No model that brute force judges has more. A run on a larger one may be cut short.
 const MAX_ENUMERATED_VARIABLES: usize = 12;
@@ -138,13 +138,13 @@ fn for_each_seed(usual: Range<u64>, test: impl Fn(u64)) {
 
 impl Generator {
     /// A few kinds of constraint, so that their rules meet often.
-    fn kinds(&mut self) -> Vec<u8> {
+    pub fn kinds(&mut self) -> Vec<u8> {
         let count = self.pick(&[1, 2, 3, 5, 20]);
         self.many(count, |it| it.random.u8(..KINDS))
     }
 
     /// Adds up to `count` constraints that a random point satisfies, and returns that point.
-    fn constrain(&mut self, count: usize, kinds: &[u8]) -> Vec<i64> {
+    pub fn constrain(&mut self, count: usize, kinds: &[u8]) -> Vec<i64> {
         let planted = self.point();
         for _ in 0..count {
             let kind = self.pick(kinds);
@@ -182,7 +182,7 @@ fn rank(model: &Model, solution: &[i64]) -> Vec<i128> {
 }
 
 /// A variable that is neither used nor counted keeps its least value.
-fn solutions_by_brute_force(model: &Model) -> Vec<Vec<i64>> {
+pub fn solutions_by_brute_force(model: &Model) -> Vec<Vec<i64>> {
     let mut points = vec![Vec::new()];
     for (var, is_used) in model.variables.ids().zip(model.used_variables()) {
         let count = if is_used || model.counts_unused_variables { usize::MAX } else { 1 };

@@ -111,7 +111,6 @@ impl From<Refusal> for SolveError {
     }
 }
 
-#[cfg(test)]
 pub fn solve(
     model: &Model,
     options: &crate::options::Options,

@@ -6,6 +6,8 @@ mod derivation;
 mod dot;
 mod event;
 mod spelling;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;

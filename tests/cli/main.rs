@@ -7,9 +7,11 @@ mod check;
 #[path = "../common/mod.rs"]
 mod common;
 mod conquer;
+mod cores;
 mod formats;
 mod input;
 mod learning;
 mod limits;
 mod manual;
 mod proofs;
+mod traces;

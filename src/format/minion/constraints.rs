@@ -18,10 +18,15 @@ impl Reader<'_> {
         let line = self.scanner.line();
         let claim = self.claim_named(name, 0)?;
         let label = self.labels.get_or_insert_with(name, |name| Arc::from(name));
+        self.model.begin_origin(None);
         let stated = &mut self.model.constraints;
+        // A core names a joined pair as one member, so neither may be a part of something larger.
+        let has_parts = matches!(claim, Claim::All(_));
+        let had_parts = std::mem::replace(&mut self.last_has_parts, has_parts);
+        let first_joinable = if had_parts || has_parts { stated.len() } else { 0 };
         claim.state(&mut |constraint| {
-            let is_joined =
-                stated.last_mut().is_some_and(|last| join_into_equation(last, &constraint, label));
+            let last = stated[first_joinable..].last_mut();
+            let is_joined = last.is_some_and(|last| join_into_equation(last, &constraint, label));
             if !is_joined {
                 stated.push(Stated { constraint, line, label: Some(label.clone()) });
             }

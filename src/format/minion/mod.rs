@@ -53,6 +53,8 @@ struct Reader<'a> {
     short_tuples: HashMap<&'a str, ShortTuples>,
     /// The names of constraints, each stored once.
     labels: HashSet<Arc<str>>,
+    /// Whether the latest constraint was stated as a conjunction.
+    last_has_parts: bool,
     budget: Budget,
 }
 

@@ -52,16 +52,27 @@ struct Template<'a> {
     has_rest: bool,
     shared: Shared,
     is_checked: bool,
+    /// How often a group or a slide has applied it; `None` if it stands alone.
+    members: Option<usize>,
 }
 
 impl<'a> Template<'a> {
     fn without_parameters(element: &'a Element, label: Label) -> Self {
         let shared = Shared::default();
-        Template { element, label, numbered: 0, has_rest: false, shared, is_checked: false }
+        Template {
+            element,
+            label,
+            numbered: 0,
+            has_rest: false,
+            shared,
+            is_checked: false,
+            members: None,
+        }
     }
 
     fn new(element: &'a Element, label: Label) -> Self {
         let mut template = Template::without_parameters(element, element.label().or(label));
+        template.members = Some(0);
         for part in element.children.iter().chain([element]) {
             for after_sign in part.text.string.split('%').skip(1) {
                 let digits = after_sign.bytes().take_while(u8::is_ascii_digit).count();
@@ -88,6 +99,8 @@ impl<'a> Template<'a> {
         }
         let (numbered, rest) = arguments.split_at(wanted);
         let rest = self.has_rest.then_some(rest);
+        self.members = self.members.map(|count| count + 1);
+        instance.model.begin_origin(self.members);
         let lowering = Lowering {
             scope: Scope { numbered, rest, ..Scope::new(&instance.names, &instance.budget) },
             element: self.element,

@@ -144,6 +144,7 @@ impl Reader {
             None => vec![self.instantiate(element, scope)?],
         };
         let (line, label) = (element.line, element.attribute("name").map(Arc::from));
+        self.instance.model.begin_origin(None);
         for constraint in constraints {
             self.instance.model.constraints.push(Stated { constraint, line, label: label.clone() });
         }
