@@ -123,13 +123,14 @@ pub fn read(source: impl Read) -> Result<Instance, ReadError> {
 }
 
 /// Consumes white space. Returns the number of lines in it, and the byte that follows.
-fn skip_blanks(text: &mut impl BufRead) -> io::Result<(u64, Option<u8>)> {
-    let mut lines = 0;
+pub fn skip_blanks(text: &mut impl BufRead) -> io::Result<(u64, Option<u8>)> {
+    let (mut lines, mut previous) = (0, b' ');
     while let Some(&byte) = text.fill_buf()?.first() {
         if !byte.is_ascii_whitespace() {
             return Ok((lines, Some(byte)));
         }
-        lines += u64::from(byte == b'\n');
+        lines += u64::from(byte == b'\r' || (byte == b'\n' && previous != b'\r'));
+        previous = byte;
         text.consume(1);
     }
     Ok((lines, None))

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 use serde::Deserialize;
 
+use super::lines::{Line, Lines, MAX_LINE_BYTES};
 use super::{Change, Event, Step, VERSION};
 use crate::format::ReadError;
 
@@ -35,13 +36,13 @@ fn malformed(line: u64, cause: impl fmt::Display) -> ReadError {
     ReadError::Malformed { line, cause: cause.to_string() }
 }
 
-fn check_header(line: u64, text: &str) -> Result<(), ReadError> {
+fn check_header(Line { number: line, text, .. }: Line) -> Result<(), ReadError> {
     #[derive(Deserialize)]
     struct Header {
         event: String,
         version: u32,
     }
-    match serde_json::from_str::<Header>(text).ok().filter(|header| header.event == "trace") {
+    match serde_json::from_str::<Header>(&text).ok().filter(|header| header.event == "trace") {
         Some(Header { version: VERSION, .. }) => Ok(()),
         Some(Header { version, .. }) => {
             Err(malformed(line, format!("the trace has version {version}, not {VERSION}")))
@@ -50,8 +51,11 @@ fn check_header(line: u64, text: &str) -> Result<(), ReadError> {
     }
 }
 
-fn parse(line: u64, text: &str) -> Result<Event, ReadError> {
-    serde_json::from_str(text).map_err(|error| {
+fn parse(Line { number: line, text, is_cut }: Line) -> Result<Event, ReadError> {
+    if is_cut {
+        return Err(malformed(line, format!("a line is past the limit of {MAX_LINE_BYTES} bytes")));
+    }
+    serde_json::from_str(&text).map_err(|error| {
         if error.is_eof() {
             return malformed(line, "the trace is cut off");
         }
@@ -63,21 +67,17 @@ fn parse(line: u64, text: &str) -> Result<Event, ReadError> {
 impl Derivation {
     /// Reads a trace as far as the end of the conflict with this number.
     pub fn read(text: impl BufRead, number: u64) -> Result<Derivation, ReadError> {
-        let mut lines = (1..)
-            .zip(text.lines())
-            .map(|(line, text)| Ok((line, text.map_err(|source| ReadError::Io { line, source })?)))
-            .filter(|line| !line.as_ref().is_ok_and(|(_, text)| text.trim().is_empty()));
-        let (line, header) = lines.next().unwrap_or(Err(malformed(0, "the trace is empty")))?;
-        check_header(line, &header)?;
+        let mut lines = Lines::new(text);
+        check_header(lines.next().unwrap_or(Err(malformed(0, "the trace is empty")))?)?;
 
         let mut derivation = Derivation { number, ..Derivation::default() };
         let (mut seen, mut is_found) = (None, false);
         for line in lines {
-            let (line, text) = line?;
-            if !is_found && is_skipped(&text) {
+            let line = line?;
+            if !is_found && is_skipped(&line.text) {
                 continue;
             }
-            match parse(line, &text)? {
+            match parse(line)? {
                 event if is_found => match derivation.take(event) {
                     ControlFlow::Continue(()) => {}
                     ControlFlow::Break(()) => return Ok(derivation),

@@ -5,6 +5,7 @@
 mod derivation;
 mod dot;
 mod event;
+mod lines;
 mod spelling;
 #[cfg(test)]
 mod tests;

@@ -126,6 +126,7 @@ fn malformed_input_gets_file_line_and_cause() {
     for (text, message) in [
         ("", "input:1: the input is empty"),
         ("\n\nhello\n", "input:3: expected the header"),
+        ("\r\r\n\n\rhello\r", "input:5: expected the header"),
         ("p cnf 2 1\n\n1 b 0\n", "input:3: expected a literal, found \"b\""),
         ("p cnf 2 1\n4294967297 0\n", "input:2: literal 4294967297 is past the limit"),
         ("p cnf 2147483647 0\n", "input:1: 2147483647 variables are past the limit"),

@@ -83,6 +83,7 @@ fn a_trace_reads_alike_in_any_dress_and_a_bad_one_is_an_error() {
     };
     let spaced = text.replace("\":", "\": ").replace('\n', "\r\n\r\n{\"event\":\"new\"}\r\n");
     assert_eq!(show(&format!("\u{feff}{spaced}")).stdout, plain);
+    assert_eq!(show(text.replace('\n', " \r\t").trim_end()).stdout, plain);
 
     let step = text.find(r#"{"event":"step""#).unwrap();
     let line = text[..step].lines().count() + 1;
@@ -93,6 +94,20 @@ fn a_trace_reads_alike_in_any_dress_and_a_bad_one_is_an_error() {
     show(&text[..step + 20]).assert_error(&format!("other:{line}: the trace is cut off"));
     show(&text.replace("\"rule\"", "\"r\""))
         .assert_error(&format!(":{line}: missing field `rule`"));
+}
+
+#[test]
+fn a_line_past_the_limit_is_refused_unless_it_is_not_needed() {
+    let folder = traced_example();
+    let (text, filling) = (folder.read("t.jsonl"), "x".repeat(1 << 26));
+    let show_with_long = |kind: &str| {
+        let line = format!("\n{{\"event\":\"{kind}\",\"name\":\"{filling}\"}}\n");
+        folder.write("long", text.replacen('\n', &line, 1));
+        folder.run("trace long --conflict 1")
+    };
+    assert!(show_with_long("solution").stdout.contains("Learned: "));
+    show_with_long("auxiliary").assert_error("long:2: a line is past the limit");
+    folder.run("trace /dev/zero --conflict 1").assert_error("this is not a trace");
 }
 
 #[test]

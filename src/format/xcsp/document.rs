@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 
 use quick_xml::XmlVersion;
-use quick_xml::escape::resolve_xml_entity;
+use quick_xml::escape::{EscapeError, resolve_xml_entity};
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
 use super::element::{Element, Text};
@@ -19,6 +19,8 @@ pub struct Document<R> {
     /// The line on which the latest event starts.
     line: u64,
     depth: usize,
+    /// The namespace prefix of the root with its colon, or nothing. Names are given without it.
+    prefix: String,
 }
 
 /// What ends a run of text.
@@ -32,7 +34,7 @@ impl<R: BufRead> Document<R> {
     pub fn new(input: R) -> Self {
         let mut reader = quick_xml::Reader::from_reader(input);
         reader.config_mut().expand_empty_elements = true;
-        Document { reader, buffer: Vec::new(), line: 1, depth: 0 }
+        Document { reader, buffer: Vec::new(), line: 1, depth: 0, prefix: String::new() }
     }
 
     pub fn open_root(&mut self) -> Result<Element> {
@@ -110,8 +112,14 @@ impl<R: BufRead> Document<R> {
                     return Err(malformed(line, cause));
                 }
                 Ok(Event::Start(tag)) => {
+                    let name = tag.name();
+                    let name: &str = name.as_ref();
+                    if self.depth == 0 {
+                        self.prefix = name[..name.find(':').map_or(0, |colon| colon + 1)].into();
+                    }
                     self.depth += 1;
-                    return Ok(Markup::Open(open(&tag, line)?));
+                    let name = name.strip_prefix(&self.prefix).unwrap_or(name);
+                    return Ok(Markup::Open(open(name, &tag, line)?));
                 }
                 Ok(Event::Empty(_)) => unreachable!("the reader expands empty elements"),
                 Ok(Event::End(_)) => {
@@ -133,12 +141,17 @@ impl<R: BufRead> Document<R> {
     }
 }
 
-fn open(tag: &BytesStart, line: u64) -> Result<Element> {
-    let mut element = Element::new(tag.name().as_ref(), line);
+fn open(name: &str, tag: &BytesStart, line: u64) -> Result<Element> {
+    let mut element = Element::new(name, line);
     for attribute in tag.attributes() {
         let attribute = attribute.map_err(|error| bad_xml(line, error))?;
         let value = attribute.normalized_value(XmlVersion::Implicit1_0);
-        let value = value.map_err(|error| bad_xml(line, error))?;
+        let value = value.map_err(|error| match error {
+            quick_xml::Error::Escape(EscapeError::UnrecognizedEntity(_, name)) => {
+                unknown_entity(&name, line)
+            }
+            _ => bad_xml(line, error),
+        })?;
         element.add_attribute(attribute.key.as_ref(), &value);
     }
     Ok(element)
@@ -147,10 +160,16 @@ fn open(tag: &BytesStart, line: u64) -> Result<Element> {
 fn resolve(entity: &BytesRef, line: u64) -> Result<String> {
     match entity.resolve_char_ref().map_err(|error| bad_xml(line, error))? {
         Some(character) => Ok(character.into()),
-        None => resolve_xml_entity(entity)
-            .map(String::from)
-            .ok_or_else(|| malformed(line, format!("unknown XML entity {}", quoted(entity)))),
+        None => {
+            resolve_xml_entity(entity).map(String::from).ok_or_else(|| unknown_entity(entity, line))
+        }
     }
+}
+
+/// A declared entity could expand without bound, or name another file.
+fn unknown_entity(name: &str, line: u64) -> ReadError {
+    let name = quoted(name);
+    malformed(line, format!("unknown XML entity {name}: those of a DOCTYPE are never expanded"))
 }
 
 /// The library's message may quote any amount of the input; ours is one short line.

@@ -146,6 +146,16 @@ fn a_short_file_cannot_ask_for_unbounded_memory() {
 }
 
 #[test]
+fn declared_entities_are_never_expanded() {
+    for definition in ["'x[0]'", "SYSTEM 'part.txt'"] {
+        for constraint in ["<intension>&e;</intension>", "<intension note='&e;'>x[0]</intension>"] {
+            let text = format!("<!DOCTYPE instance [<!ENTITY e {definition}>]>");
+            assert_malformed(&(text + &over_four(constraint)), 4, "'e': those of a DOCTYPE");
+        }
+    }
+}
+
+#[test]
 fn nesting_is_read_up_to_its_limit() {
     let negations = |depth| {
         let (opening, closing) = ("not(".repeat(depth), ")".repeat(depth));

@@ -117,6 +117,17 @@ fn the_spelling_of_the_xml_does_not_matter() {
 }
 
 #[test]
+fn the_elements_may_be_in_a_namespace() {
+    let text = over_four("<intension>lt(x[0],x[1])</intension>");
+    let by_default = text.replace("<instance", "<instance xmlns='urn:example'");
+    let prefixed = text.replace('<', "<p:").replace("<p:/", "</p:");
+    let prefixed = prefixed.replace("<p:instance", "<p:instance xmlns:p='urn:example'");
+    assert_instance_means(&by_default, |x| x[0] < x[1]);
+    assert_instance_means(&prefixed, |x| x[0] < x[1]);
+    assert!(super::read(prefixed.replace("p:intension", "other:intension").as_bytes()).is_err());
+}
+
+#[test]
 fn constraints_keep_their_line_and_label() {
     let constraints = "<block note='outer'>\n<allEqual>x[]</allEqual>\n\
         <group id='g'><allEqual>%...</allEqual>\n<args>x[]</args></group></block>";
