@@ -18,7 +18,8 @@
 //! ```
 //!
 //! A [`Query`] adds assumptions, limits and callbacks. [`custom`] is for constraint types of your
-//! own, and [`plugin`] for changes to search. The library prints nothing and has no global state.
+//! own, and [`plugin`] for changes to search. [`relation`] solves problems over one binary
+//! relation on any type. The library prints nothing and has no global state.
 
 #![warn(missing_docs)]
 
@@ -41,6 +42,7 @@ mod proof;
 #[cfg(test)]
 mod random_models;
 mod recover;
+pub mod relation;
 mod search;
 mod set;
 mod simplify;

@@ -2,14 +2,19 @@
 
 mod custom;
 mod plugins;
+mod relations;
 mod solving;
 
 #[path = "../../examples/custom_constraint.rs"]
 mod custom_constraint;
+#[path = "../../examples/divisibility.rs"]
+mod divisibility;
 #[path = "../../examples/incremental.rs"]
 mod incremental;
 #[path = "../../examples/search_plugin.rs"]
 mod search_plugin;
+#[path = "../../examples/subtypes.rs"]
+mod subtypes;
 
 use kishon::{Error, ErrorKind, Model, Solver, Var};
 
@@ -48,5 +53,7 @@ fn assert_error<T: std::fmt::Debug>(result: Result<T, Error>, kind: ErrorKind, m
 fn the_examples_run() -> Result<(), Error> {
     incremental::main()?;
     custom_constraint::main()?;
+    divisibility::main()?;
+    subtypes::main()?;
     search_plugin::main()
 }
