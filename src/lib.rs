@@ -56,3 +56,7 @@ pub use options::{Branching, Learning, Options, Preset, Technique};
 pub use proof::ProofFormat;
 pub use solver::Status;
 pub use statistics::{Counts, Statistics};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

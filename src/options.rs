@@ -1,10 +1,10 @@
 //! The one table of options. It drives the flags, their help and the random tests.
 
-use clap::ValueEnum;
+use clap::{ValueEnum, value_parser};
 
 /// How the solver works. No option changes the set of right answers. Start from the default, and
 /// set fields.
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Solving")]
 #[non_exhaustive]
 pub struct Options {
@@ -23,9 +23,26 @@ pub struct Options {
     /// Turn techniques off
     #[arg(long, value_enum, value_delimiter = ',', value_name = "TECHNIQUE,...")]
     pub without: Vec<Technique>,
-    /// The same seed gives the same run
+    /// On one thread, the same seed gives the same run
     #[arg(long, value_name = "N", default_value_t)]
     pub seed: u64,
+    /// Run this many different searches, which share what they find
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=256))]
+    pub threads: u16,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            learning: Learning::default(),
+            preset: Preset::default(),
+            branching: Branching::default(),
+            no_presolve: false,
+            without: Vec::new(),
+            seed: 0,
+            threads: 1,
+        }
+    }
 }
 
 /// What conflict analysis learns.
@@ -137,6 +154,7 @@ impl Options {
                 .filter(|_| random.u8(..6) == 0)
                 .collect(),
             seed: random.u64(..),
+            threads: 1,
             branching: if random.u8(..8) == 0 {
                 Branching::JeroslowWang
             } else {

@@ -69,3 +69,24 @@ pub struct Statistics {
     /// What each technique has achieved, under snake_case names such as `eliminated_variables`.
     pub techniques: Counts,
 }
+
+impl Statistics {
+    /// Adds the work of another thread.
+    pub(crate) fn absorb(&mut self, other: &Statistics) {
+        self.conflicts += other.conflicts;
+        self.decisions += other.decisions;
+        self.propagations += other.propagations;
+        self.restarts += other.restarts;
+        self.solutions += other.solutions;
+        self.ticks += other.ticks;
+        self.learned_non_clausal += other.learned_non_clausal;
+        self.learned_non_clausal_propagations += other.learned_non_clausal_propagations;
+        for (own, others) in [
+            (&mut self.combine, &other.combine),
+            (&mut self.fallbacks, &other.fallbacks),
+            (&mut self.techniques, &other.techniques),
+        ] {
+            others.iter().for_each(|(name, count)| own.add(name, count));
+        }
+    }
+}

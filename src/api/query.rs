@@ -80,7 +80,8 @@ impl<'a> Query<'a> {
         Query { time_limit: Some(limit), ..self }
     }
 
-    /// Stops after so many conflicts, which is at the same point on every run of one thread.
+    /// Stops after so many conflicts, which on one thread is at the same point on every run. With
+    /// several, it stops when one of them has had so many.
     pub fn conflict_limit(self, limit: u64) -> Query<'a> {
         Query { conflict_limit: Some(limit), ..self }
     }

@@ -10,7 +10,7 @@ use super::{Error, Interrupter, Model, Outcome, Query, Solution};
 use crate::model;
 use crate::options::Options;
 use crate::plugin::{Plugin, SharedPlugin};
-use crate::solver::{Observer, Request, Session};
+use crate::solver::{self, Observer, Request, Session, SolveError, solve_in_parallel};
 use crate::statistics::Statistics;
 
 /// Answers queries on a model, and keeps what it learns from one to the next.
@@ -32,6 +32,8 @@ use crate::statistics::Statistics;
 /// ```
 ///
 /// A solver stays on the thread that made it. A [`Model`] and an [`Interrupter`] may go anywhere.
+/// With several [threads](Options::threads), each solve starts afresh, and callbacks still run on
+/// this one.
 pub struct Solver {
     model: Model,
     options: Options,
@@ -111,15 +113,30 @@ impl Solver {
         Solutions { solver: self, inquiry, is_complete: false }
     }
 
-    /// The kept session if it still fits the model, else a new one.
-    fn session_for(&mut self, request: &mut Request) -> Result<Session, Error> {
-        let lineage = &self.model.lineage.0;
-        let is_recorded = request.proof.is_on() || request.trace.is_some();
-        match self.kept.take().filter(|(_, old)| Arc::ptr_eq(old, lineage) && !is_recorded) {
-            Some((session, _)) => session.follow(&self.model.inner, request),
-            None => Session::new(&self.model.inner, &self.options, request),
+    /// Goes on with the kept session if it still fits the model, else starts afresh.
+    fn run(
+        &mut self,
+        request: &mut Request,
+        is_posed: bool,
+        relay: &mut Relay,
+    ) -> Result<solver::Outcome, SolveError> {
+        let (model, lineage) = (&self.model.inner, &self.model.lineage.0);
+        if self.options.threads > 1 && !request.enumerate {
+            return solve_in_parallel(model, &self.options, request, relay);
         }
-        .map_err(Error::of_solving)
+        let is_recorded = request.proof.is_on() || request.trace.is_some();
+        let mut session = match self.kept.take() {
+            Some((session, _)) if is_posed => session,
+            Some((session, old)) if Arc::ptr_eq(&old, lineage) && !is_recorded => {
+                session.follow(model, request)?
+            }
+            _ => Session::new(model, &self.options, request)?,
+        };
+        let outcome = session.run(model, request, relay)?;
+        // After a last query, the session fits no model.
+        let lineage = if request.is_last { Arc::default() } else { Arc::clone(lineage) };
+        self.kept = Some((session, lineage));
+        Ok(outcome)
     }
 }
 
@@ -174,17 +191,10 @@ impl<'a> Inquiry<'a> {
             trace: self.query.trace.take(),
             ..Request::new(&interrupter.0)
         };
-        let mut session = match solver.kept.take_if(|_| self.is_posed) {
-            Some((session, _)) => session,
-            None => solver.session_for(&mut request)?,
-        };
-        self.is_posed = true;
         let mut relay = Relay { query: &mut self.query, interrupter: &interrupter, last: None };
-        let outcome = session.run(&solver.model.inner, &mut request, &mut relay);
+        let outcome = solver.run(&mut request, self.is_posed, &mut relay);
         let outcome = outcome.map_err(Error::of_solving)?;
-        // After a last query, the session fits no model.
-        let lineage = (!request.is_last).then(|| Arc::clone(&solver.model.lineage.0));
-        solver.kept = Some((session, lineage.unwrap_or_default()));
+        self.is_posed = true;
         Ok(Outcome {
             status: outcome.status,
             solution: relay.last,

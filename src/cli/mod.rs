@@ -21,11 +21,9 @@ use std::thread::{self, JoinHandle};
 
 use clap::Parser;
 
+use crate::solver::STACK_BYTES;
 use arguments::{Arguments, Command};
 use diagnostic::Failure;
-
-/// Expressions are walked recursively. Only the pages that are touched take memory.
-const STACK_BYTES: usize = 256 << 20;
 
 /// Runs the command that the arguments of the process give. The process should end right after,
 /// since memory is not freed and a thread that was cut short may still be running.

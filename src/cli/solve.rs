@@ -20,6 +20,7 @@ use super::{files, spawn_worker};
 use crate::api::Source;
 use crate::cores;
 use crate::format::Instance;
+use crate::solver::refusal_of_threads;
 use crate::{Error, ErrorKind, Interrupter, Model, Outcome, Query, Solver, Status};
 
 /// What the threads share. Neither it nor the solver is dropped, since that takes long on a large model.
@@ -36,6 +37,12 @@ pub fn run(arguments: SolveArguments) -> Result<ExitCode, Failure> {
     let watch = Watch::new(&arguments, start)?;
     if arguments.proof().is_some() && arguments.enumerates() {
         return Err(Failure::new("a proof cannot be written with --all or --count"));
+    }
+    let records = [(arguments.proof(), "a proof"), (arguments.trace.path.as_deref(), "a trace")];
+    if let Some((_, what)) = records.iter().find(|(path, _)| path.is_some())
+        && arguments.options.threads > 1
+    {
+        return Err(Failure::new(refusal_of_threads(what)));
     }
     let pulse = Pulse::default();
     let listing = match (arguments.all, arguments.count) {
@@ -86,6 +93,9 @@ impl Run {
             crate::conquer::restrict(&mut instance)?;
         }
         self.comment(format_args!("read {}: {}", files::name(file), describe(&instance)));
+        if arguments.enumerates() && arguments.options.threads > 1 {
+            self.comment("an enumeration runs on one thread");
+        }
         let mut query = self.query();
         let others = [Some(file), arguments.stats_json.as_deref(), arguments.proof()];
         let others = Vec::from_iter(others.into_iter().flatten());

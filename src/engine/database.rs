@@ -49,6 +49,15 @@ impl Engine {
 
     /// Adds a signed clause at the root. Literals may share a variable.
     pub fn add_signed_clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.add_signed_clause_as(literals, Usage::ORIGINAL);
+    }
+
+    /// Like `add_signed_clause`, for one that deletion may take.
+    pub fn add_signed_clause_as(
+        &mut self,
+        literals: impl IntoIterator<Item = Literal>,
+        usage: Usage,
+    ) {
         debug_assert_eq!(self.domains.level(), 0);
         let mut literals: Vec<Literal> = literals.into_iter().collect();
         Literal::unite(&mut literals);
@@ -58,14 +67,14 @@ impl Engine {
         }
         if literals.iter().all(|literal| self.domains.is_boolean(literal.var)) {
             let as_lit = |literal: &Literal| Lit::new(literal.var, literal.values.contains(1));
-            return self.add_clause(&mut literals.iter().map(as_lit).collect());
+            return self.insert_clause(&mut literals.iter().map(as_lit).collect(), usage, false);
         }
         let pack = |literal: &Literal| {
             Packed::new(literal.var, &literal.values, &self.domains, &mut self.signed.pool)
         };
         match literals.iter().map(pack).collect::<Vec<_>>()[..] {
             [unit] => unit.enforce(&mut self.domains, &self.signed.pool, Reason::Unexplained),
-            ref packed => drop(self.signed.attach(packed, Usage::ORIGINAL, &self.domains)),
+            ref packed => drop(self.signed.attach(packed, usage, &self.domains)),
         }
     }
 

@@ -79,6 +79,11 @@ impl Objective {
         !self.terms.is_empty() && self.terms.iter().all(Expr::is_total)
     }
 
+    /// Whether the first cost is the better.
+    pub fn prefers(&self, cost: &[i64], other: &[i64]) -> bool {
+        if self.sense == Sense::Minimize { cost < other } else { cost > other }
+    }
+
     /// The value with its own sign: one entry, or one for each term of `Aggregate::Lex`.
     /// `None` if it has no value or overflows.
     pub fn cost(&self, values: &[i64]) -> Option<Vec<i64>> {

@@ -7,6 +7,7 @@ mod constraints;
 mod cubes;
 mod generator;
 mod sessions;
+mod threads;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -18,7 +19,7 @@ use hashbrown::HashSet;
 use crate::model::{Aggregate, Model, Objective, Sense, Stated};
 use crate::options::{Learning, Options, Technique};
 use crate::set::IntSet;
-use crate::solver::{Observer, Request, Session, SolveError, Status};
+use crate::solver::{Observer, Request, Session, SolveError, Status, solve_in_parallel};
 use crate::statistics::Statistics;
 pub use constraints::KINDS;
 pub use generator::Generator;
@@ -219,6 +220,7 @@ fn compare_with_brute_force(model: &Model, random: &mut Rng) {
         assert_eq!(counts, [expected; 2], "{options:?}\n{model:?}");
         // Symmetries are broken only where no solution is known.
         let known = best.filter(|_| random.bool()).map(Vec::as_slice);
+        let options = Options { threads: [1, 1, 1, 2, 4][random.usize(..5)], ..options };
         let Some(one) = Run::new(model, &options, known, false) else { return };
         let rank = |solution: Option<&Vec<i64>>| solution.map(|solution| rank(model, solution));
         let answer = (one.status, rank(one.solutions.last()));
@@ -247,6 +249,9 @@ impl Run {
         let mut options = options.clone();
         options.without.extend(known.map(|_| Technique::Symmetries));
         let solve = || {
+            if options.threads > 1 {
+                return solve_in_parallel(model, &options, &request, &mut recorder);
+            }
             let mut session = Session::new(model, &options, &mut request)?;
             known.inspect(|known| session.know(model, known));
             session.run(model, &mut request, &mut recorder)

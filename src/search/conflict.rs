@@ -69,6 +69,7 @@ impl Search {
         {
             self.involve_reasons();
         }
+        self.share_lesson(lesson.glue);
         self.jump(lesson);
         self.analysis.learn(&mut self.engine, lesson);
         lesson

@@ -13,13 +13,16 @@ mod conflict;
 mod deletion;
 mod enumerate;
 mod heap;
+mod hub;
 mod neighbourhood;
 mod optimize;
 mod pace;
 mod phases;
 mod queue;
 mod rephase;
+mod roles;
 mod run;
+mod sharing;
 mod stages;
 mod sweep;
 mod weights;
@@ -27,6 +30,7 @@ mod weights;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+pub use hub::Seat;
 pub use run::{Limits, Listener};
 
 use crate::combine::Combiner;
@@ -41,6 +45,7 @@ use enumerate::Path;
 use pace::{Mode, Pace};
 use phases::Phases;
 use queue::Queue;
+use sharing::Sharing;
 use stages::Stages;
 use sweep::Sweep;
 use weights::Weights;
@@ -72,6 +77,10 @@ pub struct Problem {
 }
 
 impl Problem {
+    fn cost_of(&self, solution: &[i64]) -> Vec<i64> {
+        self.objective.iter().map(|view| view.value_at(solution[view.var.index()])).collect()
+    }
+
     /// The terms of the objective that `solution` leaves above their least values.
     fn costly_terms(&self, solution: &[i64], domains: &Domains) -> Vec<(i64, View)> {
         let is_costly = |(_, term): &(i64, View)| {
@@ -100,11 +109,12 @@ pub struct Search {
     deferred: Var,
     sweep: Sweep,
     weights: Weights,
-    /// Empty unless the problem is clausal.
+    /// Empty unless the focused mode may be used.
     queue: Queue,
     phases: Phases,
     pace: Pace,
     pub stages: Stages,
+    sharing: Option<Sharing>,
 
     analysis: Analysis,
     combiner: Option<Combiner>,
@@ -140,7 +150,7 @@ impl Search {
         let pace = if is_tuned && problem.is_clausal {
             phases.rephase(|_, _| Some(1));
             queue.grow(domains.var_count());
-            Pace::new(Mode::Focused, 1024)
+            Pace::new(Mode::Focused, pace::CLAUSAL_LUBY_UNIT)
         } else {
             Pace::steady()
         };
@@ -157,6 +167,7 @@ impl Search {
             deferred: Var::ZERO,
             sweep: Sweep::default(),
             stages: Stages::default(),
+            sharing: None,
             analysis: Analysis::default(),
             recovery: Recovery::default(),
             advice: None,

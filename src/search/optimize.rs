@@ -38,8 +38,13 @@ impl Run<'_> {
 
     fn improve_for_ever(&mut self) -> Result<Infallible, End> {
         let searches_nearby = self.options.uses(Technique::Neighbourhoods);
-        if !(searches_nearby && self.dive_greedily()?) {
-            self.descend(u64::MAX)?;
+        if searches_nearby {
+            self.dive_greedily()?;
+        }
+        // Another thread may be the first to find a solution.
+        let patience = if self.sharing.is_some() { EPISODE_CONFLICTS } else { u64::MAX };
+        while self.phases.incumbent.is_empty() {
+            self.descend(self.statistics.conflicts.saturating_add(patience))?;
         }
         let mut neighbourhoods =
             searches_nearby.then(|| Neighbourhoods::new(&self.problem, &self.engine)).flatten();
@@ -64,18 +69,19 @@ impl Run<'_> {
         }
     }
 
-    /// One episode that wishes for every term to be cheap. Returns whether it found a solution.
-    fn dive_greedily(&mut self) -> Result<bool, End> {
+    /// One episode that wishes for every term to be cheap.
+    fn dive_greedily(&mut self) -> Result<(), End> {
         self.wish_for_cheap_terms();
         let stop = self.seek_softly(0);
-        let has_found = self.take(stop)?;
+        self.take(stop)?;
         self.retract_own();
-        Ok(has_found)
+        Ok(())
     }
 
     /// Looks for a better solution, and from there leaps ahead by doubling strides while that is
     /// easy.
     fn descend(&mut self, conflict_limit: u64) -> Result<(), End> {
+        self.adopt_solution();
         let mut cost_before = self.best_cost();
         let mut stop = self.seek(conflict_limit);
         let leaps = self.options.preset == Preset::Tuned && self.options.learning != Learning::None;
@@ -99,6 +105,7 @@ impl Run<'_> {
         neighbourhoods: &mut Neighbourhoods,
         biases: &mut Bandit<Bias>,
     ) -> Result<(), End> {
+        self.adopt_solution();
         self.retract_own();
         let started_at = self.engine.ticks;
         let Search { phases, problem, engine, random, assumptions, .. } = self.search;
@@ -150,6 +157,7 @@ impl Run<'_> {
         match stop {
             Stop::Solution => {
                 let solution = self.report_solution().ok_or(End::Interrupted)?;
+                self.share_solution(&solution);
                 self.retract_own();
                 self.demand_better_than(solution);
                 Ok(true)
@@ -181,7 +189,7 @@ impl Search {
         value.map_or(self.engine.domains().max(objective), |&value| objective.value_at(value))
     }
 
-    fn demand_better_than(&mut self, solution: Vec<i64>) {
+    pub(super) fn demand_better_than(&mut self, solution: Vec<i64>) {
         self.backtrack(0);
         let cost = |view: View| view.value_at(solution[view.var.index()]);
         let unguarded = self.problem.bound_guard.map(|guard| Literal::from(!guard));
@@ -191,11 +199,8 @@ impl Search {
             self.engine.add_signed_clause(is_better.iter().cloned().chain([is_no_worse]));
             is_better.push(view.at_most(cost(view) - 1).into());
         }
-        self.known_solutions.retain(|known| {
-            let known_cost = |view: &View| view.value_at(known[view.var.index()]);
-            let objective = self.problem.objective.iter();
-            objective.clone().map(known_cost).lt(objective.map(|&view| cost(view)))
-        });
+        let problem = &self.problem;
+        self.known_solutions.retain(|known| problem.cost_of(known) < problem.cost_of(&solution));
         self.engine.add_signed_clause(is_better);
         self.phases.incumbent = solution;
     }

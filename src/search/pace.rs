@@ -3,6 +3,9 @@
 //! The schedule follows Biere et al., "CaDiCaL, Kissat, Paracooba, Plingeling and Treengeling
 //! entering the SAT Competition 2020".
 
+/// The shortest run between restarts in the stable mode, in conflicts.
+pub const LUBY_UNIT: u64 = 64;
+pub const CLAUSAL_LUBY_UNIT: u64 = if cfg!(test) { 16 } else { 1024 };
 const FIRST_SPELL: u64 = 1000;
 const RESTART_MARGIN: f64 = 1.1;
 const FAST_WINDOW: f64 = 33.0;
@@ -72,9 +75,14 @@ impl Pace {
         }
     }
 
+    /// Never changes its mode.
+    pub fn only(mode: Mode, luby_unit: u64) -> Pace {
+        Pace { spell_ends_at: u64::MAX, ..Pace::new(mode, luby_unit) }
+    }
+
     /// For all but the tuned search on clauses.
     pub fn steady() -> Pace {
-        Pace::new(Mode::Stable, 64)
+        Pace::only(Mode::Stable, LUBY_UNIT)
     }
 
     pub fn note_glue(&mut self, glue: u32) {

@@ -208,10 +208,11 @@ impl Run<'_> {
             search.statistics.techniques.add("deleted_constraints", deleted);
         } else if search.options.preset != Preset::Tuned {
             return false;
-        } else if search.problem.is_clausal && search.pace.is_switch_due(conflicts, ticks) {
+        } else if search.pace.is_switch_due(conflicts, ticks) {
             search.switch_mode();
         } else if search.pace.is_restart_due(conflicts) {
             search.restart();
+            search.exchange_if_due();
         } else if conflicts >= search.rephase_at && search.pace.mode == Mode::Stable {
             search.rephase();
         } else if search.simplifier.is_due(conflicts, ticks) {

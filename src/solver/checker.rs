@@ -2,7 +2,7 @@
 
 use super::{Observer, Request};
 use crate::engine::View;
-use crate::model::{Expr, Model, Sense};
+use crate::model::{Expr, Model};
 use crate::search::Listener;
 use crate::statistics::Statistics;
 
@@ -40,11 +40,7 @@ impl<'a> Checker<'a> {
             return Ok(());
         };
         let cost = objective.cost(values).ok_or("the objective has no value")?;
-        let improves = |old: &Vec<i64>| match objective.sense {
-            Sense::Minimize => cost < *old,
-            Sense::Maximize => cost > *old,
-        };
-        if !self.cost.as_ref().is_none_or(improves) {
+        if !self.cost.as_ref().is_none_or(|old| objective.prefers(&cost, old)) {
             return Err(format!("its cost {cost:?} is no better than the last"));
         }
         self.cost = Some(cost);

@@ -1,18 +1,24 @@
 //! From a model to checked solutions and a verdict.
 
 mod checker;
+mod portfolio;
 mod session;
 
 use std::sync::atomic::AtomicBool;
 
+pub use portfolio::{refusal_of_threads, solve_in_parallel};
 pub use session::Session;
 
 use crate::compile::Refusal;
 use crate::model::{Expr, Model};
 use crate::plugin::SharedPlugin;
 use crate::proof::Proof;
+use crate::search::Seat;
 use crate::statistics::Statistics;
 use crate::trace::Trace;
+
+/// Expressions are walked recursively. Only the pages that are touched take memory.
+pub const STACK_BYTES: usize = 256 << 20;
 
 /// What is asked of one run.
 pub struct Request<'a> {
@@ -33,6 +39,8 @@ pub struct Request<'a> {
     pub is_last: bool,
     /// The same for all requests of a session.
     pub plugins: &'a [SharedPlugin],
+    /// Makes the session one thread of a portfolio. Only for a first and last request.
+    pub seat: Option<Seat>,
 }
 
 impl Request<'_> {
@@ -48,7 +56,17 @@ impl Request<'_> {
             solution_limit: u64::MAX,
             is_last: true,
             plugins: &[],
+            seat: None,
         }
+    }
+
+    fn need_of_one_thread(&self) -> Option<&'static str> {
+        let needs = [
+            (self.proof.is_on(), "a proof"),
+            (self.trace.is_some(), "a trace"),
+            (!self.plugins.is_empty(), "a plugin"),
+        ];
+        needs.into_iter().find_map(|(is_there, what)| is_there.then_some(what))
     }
 
     fn optimizes(&self, model: &Model) -> bool {
@@ -77,6 +95,17 @@ pub enum Status {
     Optimum,
     /// The solve was cut short before any solution.
     Unknown,
+}
+
+impl Status {
+    pub(crate) fn of(solutions: u64, is_complete: bool, optimizes: bool) -> Status {
+        match (solutions, is_complete) {
+            (0, true) => Status::Unsatisfiable,
+            (0, false) => Status::Unknown,
+            (_, true) if optimizes => Status::Optimum,
+            _ => Status::Satisfiable,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

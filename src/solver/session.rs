@@ -67,7 +67,12 @@ impl Session {
         };
         let problem = statement.pose(model, request, &mut engine)?;
         engine.trace_variables(&statement.compiled.views);
-        let mut search = Search::new(engine, problem, &statement.options, statistics);
+        let varied = request.seat.as_ref().map(|seat| seat.vary(&statement.options, &problem));
+        let options = varied.as_ref().unwrap_or(&statement.options);
+        let mut search = Search::new(engine, problem, options, statistics);
+        if let Some(seat) = request.seat.take() {
+            search.take_seat(seat);
+        }
         search.plug_in(request.plugins, heuristic(statement.options.branching));
         search.preprocess_by_plugins(&model.cnf);
         Ok(Session { search, statement, prepared_at: None, earlier_conflicts: 0 })
@@ -122,12 +127,8 @@ impl Session {
         if let Some(fault) = search.stages.fault {
             return Err(SolveError::Plugin(fault));
         }
-        let status = match (statistics.solutions - solutions_before, is_complete) {
-            (0, true) => Status::Unsatisfiable,
-            (0, false) => Status::Unknown,
-            (_, true) if request.optimizes(model) => Status::Optimum,
-            _ => Status::Satisfiable,
-        };
+        let found = statistics.solutions - solutions_before;
+        let status = Status::of(found, is_complete, request.optimizes(model));
         let mut failed_assumptions = Vec::new();
         if status == Status::Unsatisfiable {
             failed_assumptions = search.failed_assumptions();

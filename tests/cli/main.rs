@@ -14,4 +14,5 @@ mod learning;
 mod limits;
 mod manual;
 mod proofs;
+mod threads;
 mod traces;

@@ -139,3 +139,22 @@ fn errors_are_values() {
     assert_error(solver.solve_with(Query::new().assume([6 / x])), ErrorKind::Misuse, "no value");
     assert_eq!(solver.solve().unwrap().status, Status::Satisfiable);
 }
+
+#[test]
+fn threads_take_assumptions_and_custom_types_but_no_plugin() -> Result<(), Error> {
+    let (mut model, mut options) = (Model::new(), kishon::Options::default());
+    let [x, y, z] = [(); 3].map(|()| model.int_var(0..=4));
+    model.register("nae", crate::custom_constraint::NotAllEqual)?;
+    model.add_custom("nae", [kishon::custom::Arguments::new([x, y], [])])?;
+    model.maximize(x + y + z)?;
+    options.threads = 3;
+    let mut solver = Solver::with_options(model, options);
+    let best = solver.solve_with(Query::new().assume([z.at_most(1)]))?;
+    assert_eq!((best.status, best.solution.unwrap().cost()), (Status::Optimum, Some(8)));
+    let clash = Query::new().assume([x.equals(2), z.equals(2), y.equals(2)]);
+    assert_eq!(solver.solve_with(clash)?.failed_assumptions, [0, 2]);
+    assert_eq!(solutions(&mut solver).len(), 100);
+    solver.add_plugin(kishon::plugin::JeroslowWang::default());
+    assert_error(solver.solve(), ErrorKind::Refused, "a plugin needs one thread");
+    Ok(())
+}

@@ -2,7 +2,7 @@
 
 use super::{Analysis, Mark, false_lit};
 use crate::engine::packed::Packed;
-use crate::engine::{Engine, Literal, Reason, Usage, Var};
+use crate::engine::{Engine, Lit, Literal, Reason, Usage, Var};
 
 /// What search needs to know of the clause that it is about to learn.
 #[derive(Clone, Copy, Debug)]
@@ -91,6 +91,11 @@ impl Analysis {
     /// The variables of the concluded clause, latest first.
     pub fn concluded_vars(&self) -> &[Var] {
         &self.kept
+    }
+
+    /// The concluded clause if it is Boolean, else nothing.
+    pub fn concluded_booleans(&self) -> &[Lit] {
+        &self.booleans
     }
 
     pub fn concluded_form(&self, engine: &Engine) -> crate::engine::Form {
