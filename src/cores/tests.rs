@@ -9,7 +9,7 @@ use super::trial::Budget;
 use super::{Core, Member, Shrinker};
 use crate::model::{Model, Stated};
 use crate::options::Options;
-use crate::random_models::{Generator, KINDS, solutions_by_brute_force};
+use crate::random_models::{Generator, KINDS, add_random_row, solutions_by_brute_force};
 use crate::set::IntSet;
 
 /// Written apart from `Members`, which is under test.
@@ -56,13 +56,7 @@ fn cores_of_formulas_are_unsatisfiable_and_minimal() {
         while !solutions_by_brute_force(&model).is_empty() {
             for _ in 0..count {
                 let length = if random.u8(..200) == 0 { random.usize(..2) } else { 3 };
-                let literal = |_| random.i32(1..=count) * if random.bool() { 1 } else { -1 };
-                let literals: Vec<i32> = (0..length).map(literal).collect();
-                if has_xors && random.u8(..4) == 0 {
-                    model.cnf.add_xor(&literals);
-                } else {
-                    model.cnf.add_clause(&literals);
-                }
+                add_random_row(&mut model, length, has_xors, &mut random);
             }
         }
         let core = checked_core(&model, &mut random);

@@ -77,6 +77,18 @@ fn colouring(seed: u64) -> Generator {
     generator
 }
 
+/// A clause, or now and then an XOR, over the variables of a formula.
+pub fn add_random_row(model: &mut Model, length: usize, has_xors: bool, random: &mut Rng) {
+    let count = model.variables.len() as i32;
+    let literal = |_| random.i32(1..=count) * if random.bool() { 1 } else { -1 };
+    let literals: Vec<i32> = (0..length).map(literal).collect();
+    if has_xors && random.u8(..4) == 0 {
+        model.cnf.add_xor(&literals);
+    } else {
+        model.cnf.add_clause(&literals);
+    }
+}
+
 #[test]
 fn formulas_agree_with_brute_force() {
     for_each_seed(0..500, |seed| {
@@ -87,13 +99,7 @@ fn formulas_agree_with_brute_force() {
         let has_xors = random.u8(..4) == 0;
         for _ in 0..random.i32(0..=6 * count) {
             let length = [2, 3, 3, 3, 3, 4, 5][random.usize(..7)];
-            let literal = |_| random.i32(1..=count) * if random.bool() { 1 } else { -1 };
-            let literals: Vec<i32> = (0..length).map(literal).collect();
-            if has_xors && random.u8(..4) == 0 {
-                model.cnf.add_xor(&literals);
-            } else {
-                model.cnf.add_clause(&literals);
-            }
+            add_random_row(&mut model, length, has_xors, &mut random);
         }
         compare_with_brute_force(&model, &mut random);
     });
