@@ -1,7 +1,9 @@
 //! What a proof can speak of.
 
 use super::{Error, ErrorKind, Model, Query};
+use crate::format::Notation;
 use crate::model::{self, Constraint};
+use crate::proof::ProofFormat;
 use crate::set::IntSet;
 
 fn refuse(cause: &str) -> Result<(), Error> {
@@ -9,24 +11,34 @@ fn refuse(cause: &str) -> Result<(), Error> {
 }
 
 impl Model {
-    pub(crate) fn check_provable(&self) -> Result<(), Error> {
+    /// Whether it has clauses on Boolean variables, and nothing else.
+    fn is_clausal(&self) -> bool {
         let model::Model { variables, cnf, constraints, objective, .. } = &self.inner;
-        for stated in constraints {
+        let boolean = IntSet::range(0, 1);
+        constraints.is_empty()
+            && objective.is_none()
+            && cnf.xors().next().is_none()
+            && variables.ids().all(|var| *variables.domain(var) == boolean)
+    }
+
+    pub(crate) fn usual_proof_format(&self) -> ProofFormat {
+        let is_dimacs =
+            self.source.as_ref().is_some_and(|it| matches!(it.notation, Notation::Dimacs));
+        if is_dimacs && self.is_clausal() { ProofFormat::Drat } else { ProofFormat::Signed }
+    }
+
+    pub(crate) fn check_provable(&self, is_signed: bool) -> Result<(), Error> {
+        for stated in &self.inner.constraints {
             if let Constraint::Custom { kind, .. } = &stated.constraint {
                 return refuse(&format!("a proof cannot rest on the custom type {}", kind.name));
             }
         }
-        let boolean = IntSet::range(0, 1);
-        let is_cnf = constraints.is_empty()
-            && objective.is_none()
-            && variables.ids().all(|var| *variables.domain(var) == boolean);
-        if !is_cnf {
-            refuse("this proof format needs CNF: clauses on Boolean variables, and nothing else")
-        } else if cnf.xors().next().is_some() {
-            refuse("a proof cannot speak of XOR lines")
-        } else {
-            Ok(())
+        if is_signed || self.is_clausal() {
+            return Ok(());
         }
+        refuse(
+            "this proof format needs CNF without XOR lines; the format `signed` takes any instance",
+        )
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod cnf;
 mod minion;
+pub mod proof;
 mod transcript;
 mod xcsp;
 

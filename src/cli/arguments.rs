@@ -30,7 +30,7 @@ pub struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Check the solution in any solver's output
+    /// Check the solution in any solver's output, or a signed proof
     Check(CheckArguments),
     /// Run solvers on many instances, and compare them
     #[command(subcommand)]
@@ -56,8 +56,11 @@ pub struct CheckArguments {
     /// The instance, or - for standard input
     pub file: PathBuf,
     /// What the solver printed, or - for standard input
-    #[arg(long, value_name = "OUTPUT")]
-    pub solution: PathBuf,
+    #[arg(long, value_name = "OUTPUT", required_unless_present = "proof")]
+    pub solution: Option<PathBuf>,
+    /// A signed proof, plain or compressed, or - for standard input
+    #[arg(long, value_name = "PROOF", conflicts_with = "solution")]
+    pub proof: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -87,12 +90,12 @@ pub struct SolveArguments {
     /// Stop when resident memory passes this many MiB
     #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..))]
     pub memory_limit: Option<u64>,
-    /// Write a proof of unsatisfiability for a CNF formula
+    /// Write a proof of unsatisfiability or optimality
     #[arg(long, value_name = "PROOF", group = "proof_path")]
     proof: Option<PathBuf>,
-    /// How the proof is spelled
-    #[arg(long, value_name = "FORMAT", default_value = "drat", requires = "proof_path")]
-    pub proof_format: ProofFormat,
+    /// How the proof is spelled [default: drat for clauses, else signed]
+    #[arg(long, value_name = "FORMAT", requires = "proof_path")]
+    pub proof_format: Option<ProofFormat>,
     /// Write the closing statistics as JSON
     #[arg(long, value_name = "FILE")]
     pub stats_json: Option<PathBuf>,

@@ -21,7 +21,7 @@ use crate::api::Source;
 use crate::cores;
 use crate::format::Instance;
 use crate::solver::refusal_of_threads;
-use crate::{Error, ErrorKind, Interrupter, Model, Outcome, Query, Solver, Status};
+use crate::{Error, ErrorKind, Interrupter, Model, Outcome, ProofFormat, Query, Solver, Status};
 
 /// What the threads share. Neither it nor the solver is dropped, since that takes long on a large model.
 struct Run {
@@ -144,10 +144,13 @@ impl Run {
         model: &Model,
     ) -> Result<Query<'a>, Failure> {
         let (arguments, file) = (&self.arguments, self.arguments.file());
-        model.check_provable().map_err(|error| self.failure(&error))?;
+        let format = arguments.proof_format.unwrap_or_else(|| model.usual_proof_format());
+        model
+            .check_provable(format == ProofFormat::Signed)
+            .map_err(|error| self.failure(&error))?;
         let others: Vec<_> = [file].into_iter().chain(arguments.stats_json.as_deref()).collect();
-        let query = query.proof(arguments.proof_format, files::create(path, "the proof", &others)?);
-        query.proof.caveat(arguments.options.learning).inspect(|caveat| self.comment(caveat));
+        let query = query.proof(format, files::create(path, "the proof", &others)?);
+        query.proof.caveats(arguments.options.learning).for_each(|caveat| self.comment(caveat));
         Ok(query)
     }
 

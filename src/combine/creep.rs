@@ -6,6 +6,7 @@
 use hashbrown::HashSet;
 
 use super::rules::{cancel, is_difference};
+use super::signed;
 use super::tally::Tally;
 use crate::constraint::learnable::{normalize, propagator};
 use crate::engine::{Body, Engine, Form, Inequality, Literal, Position, Usage, View};
@@ -23,6 +24,8 @@ pub fn sum_of_cycle(view: View, engine: &mut Engine, tally: &mut Tally) -> Optio
     let mut position = domains.since(view.at_least(domains.min(view)));
     let (mut guard, mut sum) = inequality_at(position, engine)?;
     engine.trace_sum(position);
+    let first = Form { guard: guard.clone(), body: Body::Linear(sum.clone()) };
+    signed::adopt(engine.domains().reason_at(position), &first, engine);
     let (mut visited, mut rules) = (HashSet::new(), Vec::new());
     loop {
         engine.ticks += 16 + 4 * sum.terms.len() as u64;
@@ -36,11 +39,19 @@ pub fn sum_of_cycle(view: View, engine: &mut Engine, tally: &mut Tally) -> Optio
         let (reason_guard, reason) = inequality_at(position, engine)?;
         let is_closed = reason.coefficient(view.var) * if view.negated { -1 } else { 1 } < 0;
         let are_differences = is_difference(&sum) && is_difference(&reason);
-        rules.push(if are_differences { "difference" } else { "linear" });
-        guard.extend(reason_guard);
-        let normal =
-            normalize(Body::Linear(cancel(&sum, &reason, pivot).ok()?), domains).ok()??;
-        engine.trace_summand(rules[rules.len() - 1], position, &guard, &normal);
+        let rule = if are_differences { "difference" } else { "linear" };
+        rules.push(rule);
+        guard.extend_from_slice(&reason_guard);
+        let total = Form::from(Body::Linear(cancel(&sum, &reason, pivot).ok()?));
+        let normal = normalize(total.body.clone(), domains).ok()??;
+        let reason = Form { guard: reason_guard, body: Body::Linear(reason) };
+        signed::apply(rule, (&Body::Linear(sum), &reason, position), &total, engine);
+        signed::normalize(
+            &normal.body,
+            &signed::denials(&normal.guard).collect::<Vec<_>>(),
+            engine,
+        );
+        engine.trace_summand(rule, position, &guard, &normal);
         match normal.body {
             Body::Linear(next) if !is_closed => sum = next,
             body => {

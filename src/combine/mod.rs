@@ -14,6 +14,7 @@ mod allowance;
 mod clausal;
 mod creep;
 mod rules;
+mod signed;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -77,8 +78,9 @@ impl Combiner {
             analysis.load_conflict(engine, conflict);
         }
         loop {
-            if let Some(body) = working {
-                let conclusion = self.work(body, engine, analysis);
+            if let Some(mut body) = working {
+                let conclusion = self.work(&mut body, engine, analysis);
+                signed::close_body(&body, conclusion.as_ref(), engine);
                 veripb::close_body(conclusion.as_ref(), engine);
                 if let Some(conclusion) = conclusion {
                     return conclusion;
@@ -123,10 +125,12 @@ impl Combiner {
         let Reason::Propagator(..) = conflict.reason else { return None };
         let form = engine.conflict_form(conflict)?;
         veripb::adopt_conflict(conflict.reason, &form, engine);
+        signed::adopt(conflict.reason, &form, engine);
         self.charge(&form.body, engine);
         let Violated { denials, working } =
             Violated::new(form, engine.domains().snapshot()).ok()?;
         engine.note_use(conflict.reason);
+        signed::normalize(&working.body, &denials, engine);
         analysis.add_facts(engine.domains(), denials);
         engine.trace_step(analysis, Inference::Adopt(&working.body));
         Some(working)
@@ -146,6 +150,7 @@ impl Combiner {
             return None;
         };
         veripb::adopt_reason(pivot, &form, analysis, engine);
+        signed::adopt_clause(engine);
         self.charge(&form.body, engine);
         let domains = engine.domains();
         if form.guard.is_empty()
@@ -159,20 +164,25 @@ impl Combiner {
             engine.trace_step(analysis, Inference::Combine(&sum.working.body));
             return Some(sum.working);
         }
-        let domains = engine.domains();
+        signed::adopt(engine.domains().reason_at(pivot), &form, engine);
         let needed = analysis.take_pivot(engine, pivot);
         let enforces_needed = |literal: &Literal| {
             literal.var == needed.var && literal.values.is_subset(&Literal::from(needed).values)
         };
         let enforced = form.guard.iter().position(enforces_needed);
         let is_resolved = enforced.map(|index| form.guard.swap_remove(index)).is_some()
-            || working::assume(&mut form.body, !needed, domains);
+            || working::assume(&mut form.body, !needed, engine.domains());
+        if is_resolved && enforced.is_none() {
+            signed::assume(!needed, engine);
+            signed::weaken(&form.body, engine);
+        }
         let rest = if is_resolved { Ok(form) } else { Err(Cause::NoRule) };
-        match rest.and_then(|rest| Violated::new(rest, domains.before(pivot))) {
+        match rest.and_then(|rest| Violated::new(rest, engine.domains().before(pivot))) {
             Ok(Violated { denials, working }) => {
                 self.tally.disjunctions += 1;
-                analysis.add_facts(domains, denials);
-                engine.note_use(domains.reason_at(pivot));
+                signed::normalize(&working.body, &denials, engine);
+                analysis.add_facts(engine.domains(), denials);
+                engine.note_use(engine.domains().reason_at(pivot));
                 engine.trace_step(analysis, Inference::Disjoin(pivot, &working.body));
                 Some(working)
             }
@@ -187,7 +197,7 @@ impl Combiner {
     /// Goes on while there is a body. Returns `None` once all that is left is the working clause.
     fn work(
         &mut self,
-        mut working: Working,
+        working: &mut Working,
         engine: &mut Engine,
         analysis: &mut Analysis,
     ) -> Option<Conclusion> {
@@ -209,7 +219,7 @@ impl Combiner {
                     let cause = match self.step(&working.body, pivot, engine) {
                         Ok(next) => {
                             analysis.add_facts(engine.domains(), next.denials);
-                            working = next.working;
+                            *working = next.working;
                             engine.trace_step(analysis, Inference::Combine(&working.body));
                             continue;
                         }
@@ -222,6 +232,7 @@ impl Combiner {
                         return None;
                     };
                     veripb::peel(peeled, engine);
+                    signed::assume(peeled, engine);
                     analysis.add_facts(engine.domains(), [peeled]);
                     engine.trace_step(analysis, Inference::Weaken(&working.body));
                     cause
@@ -275,8 +286,10 @@ impl Combiner {
         let premises = Premises { conflict, reason: &reason.body, pivot: var, then, disequalities };
         let mut cause = Cause::NoRule;
         for (index, rule) in RULES.iter().enumerate() {
+            let mut stated = None;
             let tested = match (rule.apply)(&premises) {
                 Ok(mut result) => {
+                    stated = engine.proof.as_signed().map(|_| result.clone());
                     result.guard.extend_from_slice(&reason.guard);
                     Violated::new(result, then)
                 }
@@ -290,6 +303,10 @@ impl Combiner {
                     engine.note_use(domains.reason_at(pivot));
                     engine.trace_rule(rule.name, pivot, &reason);
                     veripb::add_reason(pivot, &reason.body, engine);
+                    if let Some(stated) = stated {
+                        signed::apply(rule.name, (conflict, &reason, pivot), &stated, engine);
+                        signed::normalize(&result.working.body, &result.denials, engine);
+                    }
                     result.working.is_derived = true;
                     return Ok(result);
                 }
@@ -307,14 +324,14 @@ impl Combiner {
 
     /// Ends an analysis that has one variable left on its highest level.
     fn conclude(
-        working: Working,
+        working: &Working,
         has_one_entry: bool,
         engine: &mut Engine,
         analysis: &mut Analysis,
     ) -> Option<Conclusion> {
         let facts: Vec<Fact> = working.facts().collect();
         let is_exact = has_one_entry && matches!(working.body, Body::Linear(_) | Body::Xor(_));
-        let normal = normalize(working.body, engine.domains()).ok().flatten();
+        let normal = normalize(working.body.clone(), engine.domains()).ok().flatten();
         let Some(Form { body, .. }) =
             normal.filter(|form| working.is_derived && form.guard.is_empty())
         else {

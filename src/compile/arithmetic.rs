@@ -28,13 +28,16 @@ impl Compiler<'_> {
         if let Some(known) = self.expressions.get(expr) {
             return Ok(known.clone());
         }
-        if let Some(distance) = self.ordered_distance(*op, operands) {
+        if let Some(distance) = self.ordered_distance(*op, operands).filter(|_| !self.is_proving())
+        {
             return Ok(distance);
         }
         if self.is_matching {
             return Err(Stop::NeedsAuxiliary);
         }
-        let value = if is_predicate(*op) {
+        let value = if self.is_proving() {
+            self.define_plainly(expr, usage, target)?
+        } else if is_predicate(*op) {
             let formula = self.truth(expr)?;
             self.lit(formula)?.into()
         } else if let Some(value) = self.tabulate_function(expr, usage, target)? {
@@ -42,7 +45,9 @@ impl Compiler<'_> {
         } else {
             self.decompose(*op, operands, target)?
         };
-        self.expressions.insert(expr.clone(), value.clone());
+        if target.is_none() || !self.is_proving() {
+            self.expressions.insert(expr.clone(), value.clone());
+        }
         Ok(value)
     }
 
@@ -104,7 +109,7 @@ impl Compiler<'_> {
         Ok(result)
     }
 
-    fn range_over(&self, op: Op, operands: &[View]) -> Outcome<Range> {
+    pub(super) fn range_over(&self, op: Op, operands: &[View]) -> Outcome<Range> {
         range_of(op, &operands.iter().map(|&view| self.domains().bounds(view)).collect::<Vec<_>>())
     }
 

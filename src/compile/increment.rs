@@ -27,7 +27,7 @@ pub fn extend(
     engine: &mut Engine,
 ) -> Result<(), Refusal> {
     let (mut views, mut counts) = (std::mem::take(&mut compiled.views), Counts::default());
-    views.extend(variables::declare_as_stated(model, views.len(), engine)?);
+    views.extend(variables::declare_as_stated(&model.variables, views.len(), engine)?);
     let mut compiler = Compiler::new(views, options, engine, &mut counts);
     compiler.post_cnf(&increment.cnf).map_err(|stop| stop.refusal("a clause", 0))?;
     for Stated { constraint, line, .. } in increment.constraints {

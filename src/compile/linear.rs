@@ -46,6 +46,11 @@ impl Linear {
         if constant.unsigned_abs() > 1 << 100 { Err(Stop::Overflow) } else { Ok((terms, constant)) }
     }
 
+    /// As a term of a signed proof.
+    pub fn spelled(&self) -> String {
+        format!("add({},{})", super::proving::spelled_sum(&self.terms), self.constant)
+    }
+
     pub fn vars(&self) -> impl Iterator<Item = Var> {
         self.terms.iter().map(|term| term.0)
     }

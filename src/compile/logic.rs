@@ -6,6 +6,7 @@ use super::formula::Formula;
 use super::{Compiler, Outcome};
 use crate::constraint::learnable::post_form;
 use crate::engine::{Body, Form, Lit, Literal, Parity, View};
+use crate::proof::signed::Source;
 use crate::set::IntSet;
 
 /// A guard is copied to each part of a conjunction while that takes no more literals than this.
@@ -111,7 +112,7 @@ impl Compiler<'_> {
             && boolean(second).is_none()
         {
             let second = second.clone().negated_if(odd);
-            if let Some(lit) = self.as_lit(first) {
+            if let Some(lit) = self.as_lit(first).filter(|_| !self.is_proving()) {
                 return self.name(second, lit);
             }
             self.post(Formula::Literal(first.clone()).implies(second.clone()))?;
@@ -127,9 +128,13 @@ impl Compiler<'_> {
 
     pub(super) fn post_body(&mut self, body: Body, guard: &[Literal]) -> Outcome {
         let form = Form { guard: guard.to_vec(), body };
-        if !self.differences.take(&form, self.engine.domains()) {
-            post_form(self.engine, form)?;
+        let lemma = self.engine.proof.signed().map(|proof| proof.keep_form(&form));
+        if self.differences.take(&form, lemma, self.engine.domains()) {
+            return Ok(());
         }
+        let outer = self.engine.set_source(lemma.map_or(Source::Clauses, Source::Lemma));
+        post_form(self.engine, form)?;
+        self.engine.set_source(outer);
         Ok(())
     }
 
@@ -148,9 +153,13 @@ impl Compiler<'_> {
             self.engine.add_signed_clause(guard.iter().cloned().chain(lits.map(Literal::from)));
             return Ok(lits);
         }
-        let first = self.engine.new_boolean();
+        let first = self.new_boolean(&sides[0]);
         for (side, lit) in sides.into_iter().zip([first, !first]) {
             self.post_guarded(side.clone(), &[(!lit).into()])?;
+            // That the second side is the negation of the first holds only by this constraint.
+            if self.is_proving() && lit != first {
+                break;
+            }
             let (key, is_negated) = self.canonical(side);
             let lit = if is_negated { !lit } else { lit };
             self.reifications
@@ -182,7 +191,7 @@ impl Compiler<'_> {
     }
 
     /// Posts that `lit` is equivalent to the formula, and lets it stand for that from now on.
-    fn name(&mut self, formula: Formula, lit: Lit) -> Outcome {
+    pub(super) fn name(&mut self, formula: Formula, lit: Lit) -> Outcome {
         let known = self.reify(formula, true, Some(lit))?;
         if known == lit { Ok(()) } else { self.post_parity(&[known, lit], false, &[]) }
     }
@@ -203,18 +212,21 @@ impl Compiler<'_> {
         let (key, is_negated) = self.canonical(formula);
         let signed = |lit: Lit| if is_negated { !lit } else { lit };
         let old = self.reifications.get(&key).copied().unwrap_or_else(|| Reification {
-            lit: offered.map_or_else(|| self.engine.new_boolean(), signed),
+            lit: offered.map_or_else(|| self.new_boolean(&key), signed),
             is_sufficient: false,
             is_necessary: false,
         });
         let adds_sufficient = !old.is_sufficient && (is_exact || !is_negated);
         let adds_necessary = !old.is_necessary && (is_exact || is_negated);
-        if adds_sufficient {
-            self.post_guarded(key.clone(), &[(!old.lit).into()])?;
-        }
-        if adds_necessary {
-            self.post_guarded(!key.clone(), &[old.lit.into()])?;
-        }
+        self.by_definition(old.lit.into(), |compiler| -> Outcome {
+            if adds_sufficient {
+                compiler.post_guarded(key.clone(), &[(!old.lit).into()])?;
+            }
+            if adds_necessary {
+                compiler.post_guarded(!key.clone(), &[old.lit.into()])?;
+            }
+            Ok(())
+        })?;
         let is_sufficient = old.is_sufficient || adds_sufficient;
         let is_necessary = old.is_necessary || adds_necessary;
         self.reifications.insert(key, Reification { is_sufficient, is_necessary, ..old });

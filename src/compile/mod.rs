@@ -24,6 +24,7 @@ mod logic;
 mod normalize;
 mod objective;
 mod precedences;
+mod proving;
 mod ranges;
 mod regular;
 mod scheduling;
@@ -78,6 +79,9 @@ pub fn compile(
     engine: &mut Engine,
     counts: &mut Counts,
 ) -> Result<Compiled, Refusal> {
+    if engine.proof.as_signed().is_some() {
+        return proving::compile(model, options, engine, counts);
+    }
     let views = variables::declare(model, options, engine, counts)?;
     let mut compiler = Compiler::new(views, options, engine, counts);
     compiler.add_indicators().map_err(|stop| stop.refusal("a domain", 0))?;
@@ -97,7 +101,7 @@ pub fn compile(
             .map_err(|stop| stop.refusal(constraint.name(), *line))?;
     }
     compiler.engine.trace_origin(|| Some("the objective".into()));
-    let mut compiled = match &model.objective {
+    let compiled = match &model.objective {
         Some(objective) => compiler.objective(objective),
         None => Ok(Compiled::default()),
     }
@@ -107,11 +111,7 @@ pub fn compile(
     if options.uses(Technique::Rewriting) {
         compiler.combine_equations();
     }
-    compiler.differences.post(compiler.engine);
-    compiler.orders.sort_unstable();
-    compiler.orders.dedup();
-    (compiled.views, compiled.orders) = (compiler.views, compiler.orders);
-    Ok(compiled)
+    Ok(compiler.finish(compiled))
 }
 
 /// The order in which constraints are translated.
@@ -228,6 +228,13 @@ impl<'a> Compiler<'a> {
             equations: Vec::new(),
             disequalities: Vec::new(),
         }
+    }
+
+    fn finish(mut self, compiled: Compiled) -> Compiled {
+        self.differences.post(self.engine);
+        self.orders.sort_unstable();
+        self.orders.dedup();
+        Compiled { views: self.views, orders: self.orders, ..compiled }
     }
 
     fn domains(&self) -> &Domains {

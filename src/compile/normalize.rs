@@ -5,7 +5,7 @@ use super::linear::{Linear, related_to};
 use super::ranges::is_predicate;
 use super::tables::Use;
 use super::{Compiler, Outcome, Stop, check_parts};
-use crate::engine::View;
+use crate::engine::{Var, View};
 use crate::model::{Condition, Expr, Op, Relation};
 use crate::set::IntSet;
 
@@ -47,7 +47,11 @@ impl Compiler<'_> {
     pub(super) fn constant(&self, expr: &Expr) -> Option<i64> {
         match expr {
             Expr::Const(value) => Some(*value),
-            Expr::Var(var) => self.domains().fixed(self.views[var.index()]),
+            Expr::Var(var) => {
+                // A proof's checker folds only what is constant by declaration.
+                let view = self.views[var.index()];
+                self.domains().fixed(view).filter(|_| view.var == Var::ZERO || !self.is_proving())
+            }
             Expr::Apply(op, operands) => op.evaluate(&self.constants(operands)?),
         }
     }

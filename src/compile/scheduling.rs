@@ -156,6 +156,10 @@ impl Compiler<'_> {
             return Ok(());
         }
         post_cumulative(self.engine, &tasks, capacity);
+        // Under a signed proof, the sequence is a part of its own.
+        if self.is_proving() {
+            return Ok(());
+        }
         self.post_sequence(&self.too_tall_to_share(tasks, self.domains().max(capacity)))
     }
 

@@ -108,10 +108,10 @@ impl Compiler<'_> {
 
     pub(super) fn view_of_linear(&mut self, linear: Linear) -> Outcome<View> {
         let bounds = self.bounds_of(linear.clone())?;
-        let (terms, constant) = linear.simplified(self.domains())?;
+        let (terms, constant) = linear.clone().simplified(self.domains())?;
         let domain = match terms[..] {
             [] => return Ok(View::constant(bounds.min)),
-            [(_, ..=0), ..] => return Ok(-self.view_of_linear(Linear::new(terms, constant) * -1)?),
+            [(_, ..=0), ..] => return Ok(-self.view_of_linear(linear * -1)?),
             [(var, 1)] => return Ok(View::from(var) + constant as i64),
             [(var, factor)] if self.domains().size(var.into()) <= MAX_LISTED_MULTIPLES => {
                 let multiple = |value: i64| (i128::from(factor * value) + constant) as i64;
@@ -119,15 +119,17 @@ impl Compiler<'_> {
             }
             _ => IntSet::range(bounds.min, bounds.max),
         };
-        if let Some(&(view, excess)) = self.sums.get(&terms) {
+        // A proof needs the sum as it was written, with the terms that are fixed by now.
+        if let Some(&(view, excess)) = self.sums.get(&terms).filter(|_| !self.is_proving()) {
             let shift = i64::try_from(constant - excess).map_err(|_| Stop::Overflow)?;
             if let Some(view) = self.shifted(view, shift) {
                 return Ok(view);
             }
         }
-        let view = self.engine.new_integer(&domain);
+        let view = self.new_integer(&domain, || linear.spelled());
         self.sums.insert(terms.clone(), (view, constant));
-        self.post_relation(Linear::new(terms, constant), Relation::Eq, view)?;
+        let sum = Linear::new(terms, constant);
+        self.by_definition(view, |compiler| compiler.post_relation(sum, Relation::Eq, view))?;
         Ok(view)
     }
 
@@ -199,7 +201,7 @@ impl Compiler<'_> {
             return Ok(());
         }
         match self.as_pair(terms, hole.min) {
-            Some(pair) if guard.is_empty() => self.disequalities.push(pair),
+            Some(pair) if guard.is_empty() && !self.is_proving() => self.disequalities.push(pair),
             Some((a, b)) => self.post_pair(a, b, false, guard)?,
             None => {
                 let terms: Vec<(i64, View)> = weighted(terms).collect();

@@ -279,14 +279,13 @@ impl Compiler<'_> {
         Some(self.within(scope[0], &passing.collect()))
     }
 
-    /// The value of an arithmetic expression, tied to its variables by a table if that is best.
-    pub(super) fn tabulate_function(
+    /// If a table is best for an arithmetic expression: that, its results, and its variables.
+    pub(super) fn tabulation(
         &mut self,
         expr: &Expr,
         usage: Use,
-        target: Option<View>,
-    ) -> Outcome<Option<Linear>> {
-        let Expr::Apply(op, operands) = expr else { return Ok(None) };
+    ) -> Option<(Arc<Table>, IntSet, Vec<View>)> {
+        let Expr::Apply(op, operands) = expr else { return None };
         let is_flat = operands.iter().all(|operand| self.is_linear(operand));
         let is_flag = |operand| self.range(operand) == Ok(Range::new(0, 1));
         let max_rows = match op {
@@ -297,11 +296,22 @@ impl Compiler<'_> {
             }
             _ => MAX_VALUE_ROWS,
         };
-        let Some((template, mut scope)) = self.template(expr, 3, |_| max_rows) else {
+        let (template, scope) = self.template(expr, 3, |_| max_rows)?;
+        let (table, results) = self.function_table(template)?;
+        self.counts.add("tabulated_expressions", 1);
+        Some((table, results, scope))
+    }
+
+    /// The value of an arithmetic expression, tied to its variables by a table if that is best.
+    pub(super) fn tabulate_function(
+        &mut self,
+        expr: &Expr,
+        usage: Use,
+        target: Option<View>,
+    ) -> Outcome<Option<Linear>> {
+        let Some((table, results, mut scope)) = self.tabulation(expr, usage) else {
             return Ok(None);
         };
-        let Some((table, results)) = self.function_table(template) else { return Ok(None) };
-        self.counts.add("tabulated_expressions", 1);
         if let (None, Use::Bounds, 2, Some(min), Some(max)) =
             (target, usage, results.len(), results.min(), results.max())
         {

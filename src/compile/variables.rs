@@ -7,7 +7,7 @@
 use super::formula::Formula;
 use super::{Compiler, Outcome, Refusal};
 use crate::engine::{Engine, MAX_MAGNITUDE, Var, View};
-use crate::model::{Constraint, Expr, Model, Op};
+use crate::model::{Constraint, Expr, Model, Op, Variables};
 use crate::options::{Options, Technique};
 use crate::set::IntSet;
 use crate::statistics::Counts;
@@ -20,10 +20,10 @@ pub fn declare(
     counts: &mut Counts,
 ) -> Result<Vec<View>, Refusal> {
     if options.no_presolve || model.constraints.is_empty() {
-        return declare_as_stated(model, 0, engine);
+        return declare_as_stated(&model.variables, 0, engine);
     }
     let (mut scratch, mut scratch_counts) = (Engine::default(), Counts::default());
-    let views = declare_as_stated(model, 0, &mut scratch)?;
+    let views = declare_as_stated(&model.variables, 0, &mut scratch)?;
     let mut aliases = Aliases(scratch.domains().vars().map(View::from).collect());
     let mut compiler = Compiler::new(views, options, &mut scratch, &mut scratch_counts);
     for stated in &model.constraints {
@@ -49,12 +49,12 @@ pub fn declare(
 
 /// Leaves out the first `known` variables.
 pub fn declare_as_stated(
-    model: &Model,
+    variables: &Variables,
     known: usize,
     engine: &mut Engine,
 ) -> Result<Vec<View>, Refusal> {
     let declare_one = |var| {
-        let domain = model.variables.domain(var);
+        let domain = variables.domain(var);
         if domain.min().is_some_and(|min| min < -MAX_MAGNITUDE)
             || domain.max() > Some(MAX_MAGNITUDE)
         {
@@ -63,7 +63,7 @@ pub fn declare_as_stated(
         }
         Ok(engine.new_integer(domain))
     };
-    model.variables.ids().skip(known).map(declare_one).collect()
+    variables.ids().skip(known).map(declare_one).collect()
 }
 
 /// `view`, with `value` in the place of its variable.

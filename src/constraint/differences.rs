@@ -9,6 +9,7 @@ use crate::engine::{
     Body, Conflict, Context, Domains, Engine, Fact, Form, Inequality, Lit, MAX_MAGNITUDE, Priority,
     Propagator, Setup, Snapshot, Var, View, Wake,
 };
+use crate::proof::signed::Name;
 
 /// Collects differences until the model is complete.
 #[derive(Default)]
@@ -20,10 +21,12 @@ struct Difference {
     condition: Lit,
     low: View,
     high: View,
+    /// The step of a signed proof that states it.
+    lemma: Option<Name>,
 }
 
 impl Difference {
-    fn of(form: &Form, domains: &Domains) -> Option<Difference> {
+    fn of(form: &Form, lemma: Option<Name>, domains: &Domains) -> Option<Difference> {
         let ([guard], Body::Linear(Inequality { terms, min })) = (&form.guard[..], &form.body)
         else {
             return None;
@@ -37,6 +40,7 @@ impl Difference {
             condition: Lit::new(guard.var, guard.values.contains(0)),
             low: -b.view(),
             high: a.view() + -min,
+            lemma,
         })
     }
 
@@ -49,8 +53,8 @@ impl Difference {
 
 impl Differences {
     /// Takes the form if it is a difference of two integers under one Boolean.
-    pub fn take(&mut self, form: &Form, domains: &Domains) -> bool {
-        Difference::of(form, domains).map(|difference| self.0.push(difference)).is_some()
+    pub fn take(&mut self, form: &Form, lemma: Option<Name>, domains: &Domains) -> bool {
+        Difference::of(form, lemma, domains).map(|difference| self.0.push(difference)).is_some()
     }
 
     pub fn post(mut self, engine: &mut Engine) {
@@ -122,7 +126,7 @@ impl Network {
     fn new(stated: &[Difference]) -> Network {
         let differences: Vec<_> = stated.iter().flat_map(|&one| [one, one.mirrored()]).collect();
         let (mut nodes, mut node_of) = (Vec::new(), HashMap::new());
-        for (index, &Difference { condition, low, high }) in (0..).zip(&differences) {
+        for (index, &Difference { condition, low, high, .. }) in (0..).zip(&differences) {
             let node = *node_of.entry(low).or_insert_with(|| {
                 nodes.push(Node { low, arcs: Vec::new(), followed_in: 0 });
                 nodes.len() - 1
@@ -157,7 +161,7 @@ impl Propagator for Network {
             if let Some(pair) = tag.checked_sub(self.nodes.len() as u32) {
                 context.spend(2);
                 for index in [2 * pair, 2 * pair + 1] {
-                    let Difference { condition, low, high } = self.differences[index as usize];
+                    let Difference { condition, low, high, .. } = self.differences[index as usize];
                     Arc { high, condition, index }.follow(context.min(low), context)?;
                 }
                 continue;
@@ -173,7 +177,7 @@ impl Propagator for Network {
     }
 
     fn explain(&mut self, note: u32, needed: Option<Fact>, then: Snapshot, reason: &mut Vec<Fact>) {
-        let Difference { condition, low, high } = self.differences[note as usize / 2];
+        let Difference { condition, low, high, .. } = self.differences[note as usize / 2];
         if note.is_multiple_of(2) {
             let min = needed.and_then(|fact| high.min_in(fact)).expect("only bounds are cut");
             return reason.extend([condition.into(), low.at_least(min)]);
@@ -185,9 +189,13 @@ impl Propagator for Network {
     }
 
     fn form(&self, note: u32, _then: Snapshot) -> Option<Form> {
-        let Difference { condition, low, high } = self.differences[note as usize / 2];
+        let Difference { condition, low, high, .. } = self.differences[note as usize / 2];
         let body = Body::Linear(Inequality::difference(high, low, 0));
         Some(Form { guard: vec![(!condition).into()], body })
+    }
+
+    fn lemma(&self, note: u32) -> Option<Name> {
+        self.differences[note as usize / 2].lemma
     }
 }
 
@@ -210,7 +218,7 @@ mod tests {
                 let guard = vec![if bench.rng.bool() { lit } else { !lit }.into()];
                 let body = Body::Linear(Inequality::difference(high, low, bench.rng.i64(-1..=3)));
                 let form = Form { guard, body };
-                if !differences.take(&form, bench.engine.domains()) {
+                if !differences.take(&form, None, bench.engine.domains()) {
                     post_form(&mut bench.engine, form.clone()).expect("the numbers are small");
                 }
                 forms.push(form);

@@ -37,8 +37,8 @@ impl<T> Notes<T> {
         let height = context.get(self.height);
         self.entries.truncate(height as usize);
         self.entries.push(entry);
-        // Cuts at the root are never explained, so their entries may be overwritten.
-        if context.level() > 0 {
+        // The entry of a cut that is never explained may be overwritten.
+        if context.level() > 0 || context.is_root_explained {
             context.set(self.height, height + 1);
         }
         height as u32

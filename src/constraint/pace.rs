@@ -1,6 +1,7 @@
 //! Runs a redundant propagator less often the less it finds.
 
 use crate::engine::{Conflict, Context, Fact, Priority, Propagator, Setup, Snapshot};
+use crate::proof::signed::Hint;
 
 /// One more call is skipped between runs for each this many that have been in vain.
 const PATIENCE: u32 = 64;
@@ -52,5 +53,9 @@ impl<P: Propagator> Propagator for Paced<P> {
 
     fn explain(&mut self, note: u32, needed: Option<Fact>, then: Snapshot, reason: &mut Vec<Fact>) {
         self.propagator.explain(note, needed, then, reason);
+    }
+
+    fn hint(&self) -> Hint {
+        self.propagator.hint()
     }
 }

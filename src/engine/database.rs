@@ -19,6 +19,7 @@ impl Engine {
     /// Adds a clause of the input, at the root. It may hold repeated, opposite or fixed literals;
     /// `literals` is left in disorder.
     pub fn add_clause(&mut self, literals: &mut Vec<Lit>) {
+        self.proof.signed().into_iter().for_each(|proof| proof.keep(&*literals));
         self.insert_clause(literals, Usage::ORIGINAL, false);
     }
 
@@ -61,10 +62,11 @@ impl Engine {
         debug_assert_eq!(self.domains.level(), 0);
         let mut literals: Vec<Literal> = literals.into_iter().collect();
         Literal::unite(&mut literals);
-        literals.retain(|literal| !self.domains.falsifies(literal));
         if literals.iter().any(|literal| self.domains.satisfies(literal)) {
             return;
         }
+        self.proof.signed().into_iter().for_each(|proof| proof.keep(&literals));
+        literals.retain(|literal| !self.domains.falsifies(literal));
         if literals.iter().all(|literal| self.domains.is_boolean(literal.var)) {
             let as_lit = |literal: &Literal| Lit::new(literal.var, literal.values.contains(1));
             return self.insert_clause(&mut literals.iter().map(as_lit).collect(), usage, false);
@@ -86,7 +88,11 @@ impl Engine {
     /// A learned propagator may be added at any level.
     pub fn post_boxed(&mut self, propagator: Box<dyn Propagator>, usage: Usage) -> PropagatorId {
         debug_assert!(usage.is_learned() || self.domains.level() == 0);
-        self.schedule.post(propagator, usage, &self.domains)
+        let id = self.schedule.post(propagator, usage, &self.domains);
+        if let Some(proof) = self.proof.signed() {
+            proof.post(id, self.schedule.slot(id).propagator.definition());
+        }
+        id
     }
 
     /// For each variable, the number of signed clauses and propagator watches that it is in.
@@ -222,6 +228,7 @@ impl Engine {
     }
 
     pub fn collect_garbage(&mut self) {
+        self.delete_garbage_from_proof();
         self.clauses.collect_garbage(&mut self.domains);
         if self.signed.headers.iter().any(|header| header.usage.is_garbage()) {
             self.signed.collect_garbage(&mut self.domains);

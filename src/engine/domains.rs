@@ -101,6 +101,8 @@ pub struct Domains {
     pub(super) events: Vec<Event>,
     /// The position of each level's decision.
     pub(super) level_starts: Vec<Position>,
+    /// Whether a proof asks for the reasons of cuts at the root, which analysis never does.
+    pub(crate) is_root_explained: bool,
 }
 
 impl Domains {
@@ -113,6 +115,7 @@ impl Domains {
             trail: Vec::new(),
             events: Vec::new(),
             level_starts: Vec::new(),
+            is_root_explained: false,
         };
         domains.add_boolean();
         domains.assign(Lit::TRUE, Reason::Unexplained);

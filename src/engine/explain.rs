@@ -1,7 +1,8 @@
 //! Asking the reason of a change or a conflict to account for it, as facts or as a [`Form`].
 
 use super::domains::{Change, EventKind};
-use super::{Body, Conflict, Engine, Fact, Form, Learned, Literal, Position, Reason, View};
+use super::{Body, Conflict, Engine, Fact, Form, Learned, Lit, Literal, Position, Reason, View};
+use crate::proof::signed::{Hint, Source};
 
 impl Engine {
     /// What the reason of the change at `position` claimed, and the length of the trail when it
@@ -25,6 +26,19 @@ impl Engine {
         end: Position,
         facts: &mut Vec<Fact>,
     ) {
+        let justification = self.explain_tentatively(reason, needed, end, facts);
+        self.note_explanation(facts, needed, justification);
+    }
+
+    /// Like [`Engine::explain`], but leaves it to the caller to tell a signed proof.
+    #[inline]
+    pub(super) fn explain_tentatively(
+        &mut self,
+        reason: Reason,
+        needed: Option<Fact>,
+        end: Position,
+        facts: &mut Vec<Fact>,
+    ) -> Option<(Source, Hint)> {
         match reason {
             Reason::Propagator(id, note) => self.schedule.slot_mut(id).propagator.explain(
                 note,
@@ -43,6 +57,23 @@ impl Engine {
             facts.iter().all(|&fact| self.domains.before(end).holds(fact)),
             "{facts:?} came after {needed:?}"
         );
+        self.justification(reason)
+    }
+
+    /// Proves what one propagator has done at the root since `start`, which no analysis asks about.
+    #[cold]
+    pub(super) fn prove_root_cuts(&mut self, start: Position, conflict: Option<Conflict>) {
+        for position in start..self.domains.now() {
+            let (claim, asked_at) = self.claim_at(position);
+            self.explain(self.domains.reason_at(position), Some(claim), asked_at, &mut Vec::new());
+            if self.proof.veripb().is_some() {
+                self.proof.add([Lit::new(claim.var, claim.admits(1)).to_dimacs()]);
+            }
+        }
+        if let Some(conflict) = conflict {
+            self.explain_conflict(conflict, &mut Vec::new());
+            self.proof.add([]);
+        }
     }
 
     /// Pushes facts that hold now and that the propagator of the conflict rules out.
@@ -91,6 +122,12 @@ impl Engine {
     fn form_of(&self, reason: Reason, claim: Option<Fact>, end: Position) -> Option<Form> {
         let guard = match reason {
             Reason::Unexplained | Reason::Recorded(..) => return None,
+            // A signed proof has only the forms that propagators were posted as.
+            Reason::Propagator(..)
+                if self.proof.as_signed().is_some() && self.lemma_of(reason).is_none() =>
+            {
+                return None;
+            }
             Reason::Propagator(id, note) => {
                 return self.schedule.slot(id).propagator.form(note, self.domains.before(end));
             }

@@ -17,6 +17,7 @@ mod history;
 mod layout;
 mod packed;
 mod propagator;
+mod proving;
 mod reason;
 mod rewrite;
 mod schedule;
@@ -199,6 +200,9 @@ impl Engine {
     /// Enforces a fact without a reason. At the root, a false one refutes the problem; above it,
     /// the fact must not be false, and no analysis may follow until it is undone.
     pub fn impose(&mut self, fact: Fact) {
+        if let Some(proof) = self.proof.signed().filter(|_| self.domains.level() == 0) {
+            proof.keep([fact]);
+        }
         if self.domains.enforce(fact, Reason::Unexplained).is_err() {
             assert_eq!(self.domains.level(), 0, "{fact:?} is false");
             self.refute();
@@ -234,6 +238,7 @@ impl Engine {
 
     /// Runs clauses to a fixpoint, then one propagator, and so on.
     pub fn propagate(&mut self) -> Result<(), Halt> {
+        self.proof.signed().into_iter().for_each(|proof| proof.forget());
         let pause_at = self.ticks + TICKS_BEFORE_PAUSE;
         loop {
             self.clauses.propagate(&mut self.domains, &mut self.ticks)?;
@@ -259,7 +264,7 @@ impl Engine {
     fn run_next_propagator(&mut self) -> Result<bool, Conflict> {
         let start = self.domains.now();
         let outcome = self.schedule.run_next(&mut self.domains, &mut self.ticks);
-        if self.proof.veripb().is_some() && self.domains.level() == 0 {
+        if self.domains.level() == 0 && self.proof.is_on() {
             self.prove_root_cuts(start, outcome.err());
         }
         outcome

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::schedule::{Memory, Watcher};
 use super::{Conflict, Domains, Fact, Form, PropagatorId, Reason, Recorded, Snapshot, View};
+use crate::proof::signed::{Hint, Name};
 
 /// Cheaper classes run to a fixpoint before a dearer one is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +111,18 @@ pub trait Propagator {
     /// changed. Returns whether the constraint is satisfied for good; it is then dropped.
     fn simplify(&mut self, _domains: &Domains) -> bool {
         false
+    }
+
+    /// For a signed proof: what makes the last explanation quick to check.
+    #[doc(hidden)]
+    fn hint(&self) -> Hint {
+        Hint::None
+    }
+
+    /// For a signed proof: the step that states this cut's form, if the propagator has many.
+    #[doc(hidden)]
+    fn lemma(&self, _note: u32) -> Option<Name> {
+        None
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a VeriPB proof needs to hear of the propagators.
 
-use super::{Conflict, Domains, Engine, Fact, Lit, Position, Reason};
+use super::{Domains, Engine, Fact, Lit, Reason};
 use crate::proof::VeriPb;
 
 impl Engine {
@@ -23,20 +23,6 @@ impl Engine {
             let denials = facts.iter().map(|fact| !as_lit(fact));
             let mut clause: Vec<Lit> = denials.chain(needed.iter().map(as_lit)).collect();
             proof.prove_explanation(id, &mut clause, domains);
-        }
-    }
-
-    /// Proves what one propagator has done at the root since `start`, which no analysis asks about.
-    #[cold]
-    pub(super) fn prove_root_cuts(&mut self, start: Position, conflict: Option<Conflict>) {
-        for position in start..self.domains.now() {
-            let (claim, asked_at) = self.claim_at(position);
-            self.explain(self.domains.reason_at(position), Some(claim), asked_at, &mut Vec::new());
-            self.proof.add([Lit::new(claim.var, claim.admits(1)).to_dimacs()]);
-        }
-        if let Some(conflict) = conflict {
-            self.explain_conflict(conflict, &mut Vec::new());
-            self.proof.add([]);
         }
     }
 }

@@ -5,6 +5,7 @@ mod constraint;
 mod expr;
 mod holds;
 mod origin;
+pub mod parts;
 mod variables;
 mod violation;
 mod visit;

@@ -2,13 +2,16 @@
 //! branch when off.
 
 mod drat;
+pub mod signed;
 mod stream;
 mod veripb;
 
 use std::io::{self, Write};
 
-use crate::options::Learning;
+use crate::engine::{Lit, Var};
+use crate::options::{Learning, Technique};
 use drat::Drat;
+use signed::Signed;
 use stream::Stream;
 pub use veripb::{Combinations, Derivation, VeriPb};
 
@@ -22,6 +25,8 @@ pub enum ProofFormat {
     DratText,
     /// VeriPB 3, which also justifies reasoning on XORs and cardinalities
     Veripb,
+    /// kishon's own, for any instance; `kishon check` verifies it
+    Signed,
 }
 
 #[derive(Default)]
@@ -32,6 +37,7 @@ pub struct Proof {
 enum Writer {
     Drat(Drat),
     VeriPb(Box<VeriPb>),
+    Signed(Box<Signed>),
 }
 
 impl Proof {
@@ -41,6 +47,7 @@ impl Proof {
             ProofFormat::Drat => Writer::Drat(Drat { stream, is_binary: true }),
             ProofFormat::DratText => Writer::Drat(Drat { stream, is_binary: false }),
             ProofFormat::Veripb => Writer::VeriPb(Box::new(VeriPb::new(stream))),
+            ProofFormat::Signed => Writer::Signed(Box::new(Signed::new(stream))),
         };
         Proof { writer: Some(Box::new(writer)) }
     }
@@ -58,25 +65,51 @@ impl Proof {
         }
     }
 
+    /// For the steps that only this format has.
+    #[inline]
+    pub fn signed(&mut self) -> Option<&mut Signed> {
+        match self.writer.as_deref_mut() {
+            Some(Writer::Signed(signed)) => Some(signed),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn as_signed(&self) -> Option<&Signed> {
+        match self.writer.as_deref() {
+            Some(Writer::Signed(signed)) => Some(signed),
+            _ => None,
+        }
+    }
+
+    /// The techniques that the format has no steps for, beyond those of [`Proof::learning`].
+    pub fn unproved(&self) -> &'static [Technique] {
+        use Technique::*;
+        let unproved = &[Rewriting, Symmetries, Xors, Gauss, Cardinalities, Cliques, Relaxation];
+        self.as_signed().map_or(&[], |_| unproved)
+    }
+
     /// The most that can be learned, of what is asked, with a step for each lesson.
     pub fn learning(&self, asked: Learning) -> Learning {
         match self.writer.as_deref() {
             None => asked,
-            Some(Writer::VeriPb(_)) if asked == Learning::Combine => asked,
+            Some(Writer::VeriPb(_) | Writer::Signed(_)) if asked == Learning::Combine => asked,
             // DRAT justifies no Combine rule, and no format has a step for a flipped decision.
             Some(_) => Learning::Clauses,
         }
     }
 
-    /// Tells the user how [`Proof::learning`] differs from what is asked, if it does.
-    pub fn caveat(&self, asked: Learning) -> Option<&'static str> {
-        (self.learning(asked) != asked).then_some(match asked {
+    /// Tells the user what the proof turns off.
+    pub fn caveats(&self, asked: Learning) -> impl Iterator<Item = &'static str> {
+        let of_techniques = self.as_signed().map(|_| "a signed proof has no steps for rewriting, symmetries, recovered structure or the linear relaxation, so they are off");
+        let of_learning = (self.learning(asked) != asked).then_some(match asked {
             Learning::None => "a proof needs learning: --learning none gives way to clauses",
             _ => {
                 "reasoning that DRAT cannot justify is off: XORs, cardinalities and Combine; \
                   --proof-format veripb keeps it on"
             }
-        })
+        });
+        of_learning.into_iter().chain(of_techniques)
     }
 
     pub fn has_failed(&self) -> bool {
@@ -84,6 +117,7 @@ impl Proof {
             None => false,
             Some(Writer::Drat(drat)) => drat.stream.has_failed(),
             Some(Writer::VeriPb(veripb)) => veripb.has_failed(),
+            Some(Writer::Signed(signed)) => signed.has_failed(),
         }
     }
 
@@ -94,6 +128,7 @@ impl Proof {
             None => {}
             Some(Writer::Drat(drat)) => drat.add(literals),
             Some(Writer::VeriPb(veripb)) => veripb.add(literals),
+            Some(Writer::Signed(signed)) => signed.keep(literals.into_iter().map(lit_of)),
         }
     }
 
@@ -103,6 +138,7 @@ impl Proof {
             None => {}
             Some(Writer::Drat(drat)) => drat.delete(literals),
             Some(Writer::VeriPb(veripb)) => veripb.delete(literals),
+            Some(Writer::Signed(signed)) => signed.delete(literals.into_iter().map(lit_of)),
         }
     }
 
@@ -112,6 +148,11 @@ impl Proof {
             None => Ok(()),
             Some(Writer::Drat(drat)) => drat.stream.finish(),
             Some(Writer::VeriPb(veripb)) => veripb.finish(),
+            Some(Writer::Signed(signed)) => signed.finish(),
         }
     }
+}
+
+fn lit_of(dimacs: i32) -> Lit {
+    Lit::new(Var::from_index(dimacs.unsigned_abs() as usize), dimacs > 0)
 }

@@ -17,6 +17,11 @@ impl Stream {
     }
 
     #[inline]
+    pub fn buffer(&mut self) -> &mut Vec<u8> {
+        &mut self.buffer
+    }
+
+    #[inline]
     pub fn byte(&mut self, byte: u8) {
         self.buffer.push(byte);
     }

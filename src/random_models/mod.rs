@@ -6,6 +6,7 @@
 mod constraints;
 mod cubes;
 mod generator;
+mod proofs;
 mod sessions;
 mod threads;
 
@@ -138,7 +139,11 @@ fn for_each_seed(usual: Range<u64>, test: impl Fn(u64)) {
         let (from, to) = text.split_once("..").expect("KISHON_SEEDS is FROM..TO");
         from.parse().unwrap()..to.parse().unwrap()
     });
-    let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| test(seed))).is_err();
+    let fails = |&seed: &u64| {
+        catch_unwind(AssertUnwindSafe(|| test(seed)))
+            .inspect_err(|_| eprintln!("seed {seed} fails"))
+            .is_err()
+    };
     let failed: Vec<u64> = seeds.filter(fails).take(20).collect();
     assert!(failed.is_empty(), "the seeds {failed:?} fail");
 }

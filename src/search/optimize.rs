@@ -12,6 +12,7 @@ use super::phases::Bias;
 use super::run::{Run, Stop};
 use crate::engine::{Fact, Literal, View};
 use crate::options::{Learning, Preset, Technique};
+use crate::proof::signed::Source;
 
 /// The length of a spell of complete search, in ticks.
 const SPELL: u64 = 10_000_000;
@@ -192,6 +193,7 @@ impl Search {
     pub(super) fn demand_better_than(&mut self, solution: Vec<i64>) {
         self.backtrack(0);
         let cost = |view: View| view.value_at(solution[view.var.index()]);
+        let outer = self.engine.set_source(Source::Bound);
         let unguarded = self.problem.bound_guard.map(|guard| Literal::from(!guard));
         let mut is_better: Vec<Literal> = unguarded.into_iter().collect();
         for &view in &self.problem.objective {
@@ -202,6 +204,7 @@ impl Search {
         let problem = &self.problem;
         self.known_solutions.retain(|known| problem.cost_of(known) < problem.cost_of(&solution));
         self.engine.add_signed_clause(is_better);
+        self.engine.set_source(outer);
         self.phases.incumbent = solution;
     }
 }

@@ -238,6 +238,10 @@ impl Run<'_> {
         if let Some(proof) = self.engine.proof.veripb() {
             proof.note_solution(values[1..].iter().map(|&value| value == 1));
         }
+        if let Some(proof) = self.search.engine.proof.signed() {
+            let views = self.search.problem.variables.iter();
+            proof.solution(views.map(|view| view.value_at(values[view.var.index()])));
+        }
         self.engine.ticks += values.len() as u64;
         self.statistics.solutions += 1;
         self.engine.trace_solution(&values);

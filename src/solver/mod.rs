@@ -26,7 +26,8 @@ pub struct Request<'a> {
     pub enumerate: bool,
     /// Ends the run soon after it is set.
     pub stop: &'a AtomicBool,
-    /// Only for a model of plain clauses that is not enumerated.
+    /// Only for a single question without assumptions or enumeration. Unless it is signed, only for
+    /// plain clauses.
     pub proof: Proof,
     pub trace: Option<Trace>,
     /// Only solutions in which none of these is 0 count. Each has a value under every assignment.

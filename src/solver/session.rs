@@ -49,12 +49,13 @@ impl Session {
     ) -> Result<Session, SolveError> {
         let mut options = options.clone();
         options.learning = request.proof.learning(options.learning);
+        options.without.extend(request.proof.unproved());
         let is_plain = request.assumptions.is_empty() && request.plugins.is_empty();
         if request.enumerate || !request.is_last || !is_plain {
             options.without.push(Technique::Symmetries);
         }
         let (mut engine, mut statistics) = (Engine::default(), Statistics::default());
-        engine.proof = std::mem::take(&mut request.proof);
+        engine.start_proof(std::mem::take(&mut request.proof));
         engine.start_trace(request.trace.take());
         let mut statement = Statement {
             compiled: compile(model, &options, &mut engine, &mut statistics.techniques)?,

@@ -14,5 +14,6 @@ mod learning;
 mod limits;
 mod manual;
 mod proofs;
+mod signed_proofs;
 mod threads;
 mod traces;

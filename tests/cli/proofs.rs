@@ -21,8 +21,8 @@ fn a_proof_is_refused_where_drat_cannot_serve() {
         ("xor", "p cnf 1 2\nx1 0\nx-1 0\n"),
         ("cop", &small_optimisation()),
     ]);
-    folder.run("cop proof").assert_error("needs CNF");
-    folder.run("xor proof").assert_error("XOR lines");
+    folder.run("cop proof --proof-format drat").assert_error("needs CNF");
+    folder.run("xor proof --proof-format veripb").assert_error("XOR lines");
     folder.run("unsat proof --all").assert_error("--all or --count");
     folder.run("unsat proof --count").assert_error("--all or --count");
     assert!(!folder.path("proof").exists());

@@ -6,26 +6,33 @@
 
 use super::linear::{cancel, inequalities};
 use super::{Miss, Premises};
-use crate::engine::{Body, Form, Inequality, Lit, Term};
+use crate::engine::{Body, Form, Inequality, Lit, Snapshot, Term, Var};
 
 pub fn derive(premises: &Premises) -> Result<Form, Miss> {
     let [conflict, reason] = inequalities(premises)?;
     let mut terms = conflict.terms.iter().chain(&reason.terms);
-    let divisor = reason.coefficient(premises.pivot).abs();
-    if divisor == 0 || !terms.all(|term| premises.then.present().is_boolean(term.var)) {
+    if reason.coefficient(premises.pivot) == 0
+        || !terms.all(|term| premises.then.present().is_boolean(term.var))
+    {
         return Err(Miss::Inapplicable);
     }
-    Ok(Body::Linear(cancel(conflict, &divided(reason, divisor, premises), premises.pivot)?).into())
+    Ok(Body::Linear(cancel(
+        conflict,
+        &divided(reason, premises.pivot, premises.then),
+        premises.pivot,
+    )?)
+    .into())
 }
 
-fn divided(reason: &Inequality, divisor: i64, premises: &Premises) -> Inequality {
+pub fn divided(reason: &Inequality, pivot: Var, then: Snapshot) -> Inequality {
+    let divisor = reason.coefficient(pivot).abs();
     let round_up = |number: i64| -(-number).div_euclid(divisor);
     // Read over literals, the weights are positive and their sum is at least the degree.
     let negative_weight = |terms: &[Term]| -terms.iter().map(|t| t.coefficient.min(0)).sum::<i64>();
     let mut degree = reason.min + negative_weight(&reason.terms);
     let mut terms = Vec::with_capacity(reason.terms.len());
     for &Term { var, coefficient } in &reason.terms {
-        let is_false = premises.then.truth_of(Lit::new(var, coefficient > 0)) == Some(false);
+        let is_false = then.truth_of(Lit::new(var, coefficient > 0)) == Some(false);
         let waived = if is_false { 0 } else { coefficient.abs() % divisor };
         degree -= waived;
         let weight = round_up(coefficient.abs() - waived);

@@ -36,16 +36,20 @@ fn add_if(premises: &Premises, are_differences: bool) -> Result<Form, Miss> {
     Ok(Body::Linear(cancel(conflict, reason, premises.pivot)?).into())
 }
 
+/// The least factors that make two coefficients of the same size.
+pub fn multipliers(a: i64, b: i64) -> [i64; 2] {
+    [b, a].map(|other| other.abs() / gcd(a, b))
+}
+
 /// The sum of the least multiples in which `pivot` cancels.
 pub fn cancel(a: &Inequality, b: &Inequality, pivot: Var) -> Result<Inequality, Miss> {
     let (in_a, in_b) = (a.coefficient(pivot), b.coefficient(pivot));
     if in_a.signum() * in_b.signum() != -1 {
         return Err(Miss::Inapplicable);
     }
-    let divisor = gcd(in_a, in_b);
     let mut terms = Vec::with_capacity(a.terms.len() + b.terms.len());
     let mut min = 0i128;
-    for (inequality, factor) in [(a, in_b.abs() / divisor), (b, in_a.abs() / divisor)] {
+    for (inequality, factor) in [a, b].into_iter().zip(multipliers(in_a, in_b)) {
         min += i128::from(inequality.min) * i128::from(factor);
         for term in &inequality.terms {
             let coefficient = term.coefficient.checked_mul(factor).ok_or(Miss::Overflow)?;

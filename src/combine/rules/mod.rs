@@ -12,7 +12,8 @@ mod substitute;
 mod xor;
 
 pub use clique::Disequalities;
-pub use linear::{cancel, is_difference};
+pub use cutting_plane::divided;
+pub use linear::{cancel, is_difference, multipliers};
 
 use crate::engine::{Body, Form, Snapshot, Var};
 

@@ -4,6 +4,7 @@
 use crate::constraint::push_confinement;
 use crate::engine::{Conflict, Context, Domains, Fact, Priority, Propagator};
 use crate::engine::{Setup, Snapshot, View, Wake};
+use crate::proof::signed::Hint;
 
 /// The values of the views are indexes into `owners`.
 pub struct Feasible {
@@ -14,6 +15,8 @@ pub struct Feasible {
     /// Of the last search: the views that it met, and by value, the view that it was reached from.
     met: Vec<usize>,
     parents: Box<[Option<usize>]>,
+    /// What the views have been lowered by.
+    first: i64,
 }
 
 impl Feasible {
@@ -25,6 +28,7 @@ impl Feasible {
             owners: vec![None; count].into(),
             met: Vec::new(),
             parents: vec![None; count].into(),
+            first,
         }
     }
 
@@ -92,6 +96,11 @@ impl Propagator for Feasible {
         for &view in &self.met {
             push_confinement(self.list[view], is_reached, then, reason);
         }
+    }
+
+    fn hint(&self) -> Hint {
+        let values = (self.first..).zip(&self.parents);
+        Hint::Hall(values.filter_map(|(value, parent)| parent.map(|_| value)).collect())
     }
 }
 

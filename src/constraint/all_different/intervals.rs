@@ -8,6 +8,7 @@ use crate::constraint::notes::Notes;
 use crate::constraint::ruled_out;
 use crate::engine::{Conflict, Context, Fact, Priority, Propagator};
 use crate::engine::{Setup, Snapshot, View, Wake};
+use crate::proof::signed::Hint;
 use crate::set::Range;
 
 pub struct HallIntervals {
@@ -24,6 +25,8 @@ pub struct HallIntervals {
     cuts: Notes<(u32, Range)>,
     /// Scratch: the views within an interval.
     inside: Vec<(View, Range)>,
+    /// The interval that was last explained.
+    explained: Range,
 }
 
 /// The values from one minimum up to the next.
@@ -47,6 +50,7 @@ impl HallIntervals {
             intervals: Vec::new(),
             cuts: Notes::new(),
             inside: Vec::new(),
+            explained: Range::new(0, 0),
             list,
         }
     }
@@ -145,5 +149,10 @@ impl Propagator for HallIntervals {
 
         reason.push(view.at_least(min));
         reason.extend(inside.iter().map(|(other, _)| other.within(min, max)));
+        self.explained = Range::new(min, max);
+    }
+
+    fn hint(&self) -> Hint {
+        Hint::Hall([self.explained].into_iter().collect())
     }
 }

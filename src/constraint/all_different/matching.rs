@@ -10,6 +10,7 @@ use crate::constraint::are_independent;
 use crate::constraint::column::{Column, Mask, contains, insert, members};
 use crate::engine::{Cell, Conflict, Context, Fact, Priority, Propagator};
 use crate::engine::{Setup, Snapshot, View, Wake};
+use crate::proof::signed::Hint;
 use crate::set::IntSet;
 
 pub struct Matching<const WORDS: usize> {
@@ -32,6 +33,8 @@ pub struct Matching<const WORDS: usize> {
     sets: Vec<HallSet<WORDS>>,
     set_members: Vec<View>,
     set_count: Cell,
+    /// The values of the set that was last explained.
+    explained: Mask<WORDS>,
 }
 
 struct HallSet<const WORDS: usize> {
@@ -57,6 +60,7 @@ impl<const WORDS: usize> Matching<WORDS> {
             unmatched: Vec::new(),
             parents: vec![0; column.len()].into(),
             sets: Vec::new(),
+            explained: Mask::EMPTY,
             set_members: Vec::new(),
             set_count: Cell::default(),
             column,
@@ -211,5 +215,10 @@ impl<const WORDS: usize> Propagator for Matching<WORDS> {
         for &view in &self.set_members[set.members.clone()] {
             reason.extend(self.column.denials(view, &others.0));
         }
+        self.explained = set.values;
+    }
+
+    fn hint(&self) -> Hint {
+        Hint::Hall(members(&self.explained.0).map(|class| self.column.class(class)).collect())
     }
 }

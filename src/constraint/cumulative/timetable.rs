@@ -15,6 +15,7 @@ use super::profile::{Profile, Segment};
 use super::{Bounds, Task, push_bound};
 use crate::constraint::notes::Notes;
 use crate::engine::{Conflict, Context, Fact, Priority, Propagator, Setup, Snapshot, View, Wake};
+use crate::proof::signed::Hint;
 use crate::set::Range;
 
 const NEVER: Range = Range::new(i64::MAX, i64::MIN);
@@ -29,6 +30,8 @@ pub struct Timetable {
     profile: Profile,
     energy: Option<Energy>,
     notes: Notes<Cut>,
+    /// The instants of the last explanation.
+    explained: Range,
 }
 
 /// `times` gave the cut. Except for [`Target::Energy`], it lies in one segment of the profile.
@@ -58,6 +61,7 @@ impl Timetable {
             raised: NEVER,
             profile: Profile::new(),
             notes: Notes::new(),
+            explained: NEVER,
             energy,
             tasks,
             capacity,
@@ -266,10 +270,18 @@ impl Propagator for Timetable {
         let max_of = |view: View| -min_of(-view);
         let index = match target {
             Target::Energy => {
+                self.explained = times;
                 return energy::explain(&self.tasks, self.capacity, times, then, reason);
             }
             Target::Capacity => {
-                return self.explain_load(middle(times), min_of(self.capacity), None, then, reason);
+                self.explained = middle(times);
+                return self.explain_load(
+                    self.explained,
+                    min_of(self.capacity),
+                    None,
+                    then,
+                    reason,
+                );
             }
             Target::Earliest(i) | Target::Latest(i) | Target::Length(i) | Target::Height(i) => i,
         };
@@ -304,5 +316,10 @@ impl Propagator for Timetable {
         let capacity = then.max(self.capacity);
         push_bound(-self.capacity, -capacity, then, reason);
         self.explain_load(window, capacity + 1 - height, Some(index), then, reason);
+        self.explained = window;
+    }
+
+    fn hint(&self) -> Hint {
+        Hint::Window(self.explained)
     }
 }

@@ -9,6 +9,8 @@ pub struct Explainer<'a> {
     pub tasks: &'a Tasks,
     /// By falling earliest start.
     pub candidates: &'a mut Vec<Span>,
+    /// The tasks that the explanation names, with their lengths.
+    pub named: &'a mut Vec<(usize, i64)>,
     /// The domains that the rule was applied to.
     pub then: Snapshot<'a>,
     pub reason: &'a mut Vec<Fact>,
@@ -104,6 +106,7 @@ impl Explainer<'_> {
 
     fn push_release(&mut self, span: Span, first: i64) {
         self.reason.push(self.tasks.start(span.task, span.length).at_least(first));
+        self.named.push((span.task, span.length));
         let length = self.tasks.views[span.task].1;
         if self.then.present().root_bounds(length).min < span.length {
             self.reason.push(length.at_least(span.length));

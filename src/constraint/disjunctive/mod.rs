@@ -13,6 +13,7 @@ use super::theta_tree::{Node, Tree};
 use crate::engine::{
     Conflict, Context, Engine, Fact, Position, Priority, Propagator, Setup, Snapshot, View, Wake,
 };
+use crate::proof::signed::Hint;
 use crate::set::Range;
 
 /// Each task is a start and a positive length.
@@ -26,6 +27,7 @@ pub fn post_disjunctive(engine: &mut Engine, tasks: &[(View, View)]) {
             tree: Tree::default(),
             queues: Default::default(),
             candidates: Vec::new(),
+            explained: Vec::new(),
             notes: Notes::new(),
         });
     }
@@ -92,6 +94,8 @@ struct Disjunctive {
     queues: [Vec<(i64, usize)>; 2],
     /// The tasks that an explanation may choose from.
     candidates: Vec<Span>,
+    /// The tasks of the last explanation with their lengths, the one that was cut first.
+    explained: Vec<(usize, i64)>,
     notes: Notes<(Rule, Position)>,
 }
 
@@ -204,8 +208,13 @@ impl Propagator for Disjunctive {
     fn explain(&mut self, note: u32, needed: Option<Fact>, then: Snapshot, reason: &mut Vec<Fact>) {
         let (rule, read_at) = self.notes[note];
         let then = then.present().before(read_at);
-        let (tasks, candidates) = (&self.tasks, &mut self.candidates);
-        explain::Explainer { tasks, candidates, then, reason }.explain(rule, needed);
+        let (tasks, candidates, named) = (&self.tasks, &mut self.candidates, &mut self.explained);
+        named.clear();
+        explain::Explainer { tasks, candidates, named, then, reason }.explain(rule, needed);
+    }
+
+    fn hint(&self) -> Hint {
+        Hint::Tasks(self.explained.clone())
     }
 }
 

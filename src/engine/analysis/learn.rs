@@ -118,6 +118,7 @@ impl Analysis {
             };
             engine.domains.assign(*asserted, reason);
         } else if let [asserted, rest @ ..] = &self.packed[..] {
+            engine.prove_signed_clause(&self.packed);
             let reason = if rest.is_empty() {
                 Reason::Unexplained
             } else {

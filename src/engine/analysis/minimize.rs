@@ -160,10 +160,13 @@ impl Analysis {
             reason => {
                 let (claim, asked_at) = engine.claim_at(position);
                 let mut facts = self.minimizer.spare_buffers.pop().unwrap_or_default();
-                engine.explain(reason, Some(claim), asked_at, &mut facts);
+                let justification =
+                    engine.explain_tentatively(reason, Some(claim), asked_at, &mut facts);
                 let verdict = facts
-                    .drain(..)
-                    .all(|fact| self.covers_fact(engine, fact, depth + EXPLANATION_DEPTH));
+                    .iter()
+                    .all(|&fact| self.covers_fact(engine, fact, depth + EXPLANATION_DEPTH));
+                engine.note_explanation(&facts, Some(claim), justification.filter(|_| verdict));
+                facts.clear();
                 self.minimizer.spare_buffers.push(facts);
                 verdict
             }

@@ -19,7 +19,7 @@ const OUTSIDE_THE_CORE: [&str; 27] = [
 ];
 
 /// An operator, and the numbers of operands that it takes.
-fn operator_named(name: &str) -> Option<(Op, RangeInclusive<usize>)> {
+pub fn operator_named(name: &str) -> Option<(Op, RangeInclusive<usize>)> {
     Some(match name {
         "neg" => (Op::Neg, 1..=1),
         "abs" => (Op::Abs, 1..=1),

@@ -27,6 +27,7 @@ use std::io::BufRead;
 use super::ReadError;
 use crate::model::Model;
 use document::Document;
+pub use expression::operator_named;
 pub use names::Names;
 
 type Result<T> = std::result::Result<T, ReadError>;

@@ -1,0 +1,257 @@
+//! Checks that a clause follows from a few sources and the definitions, by refuting its denial.
+//!
+//! Narrowing does that for nearly every step. Where it stalls, each truth value is tried alone, and
+//! then domains are split in halves.
+
+use super::domains::{Empty, Literal, NodeId, Outcome, Term};
+use super::linear::Linear;
+use super::meaning::Meaning;
+use super::syntax::Hint;
+use super::terms::{Node, Terms};
+
+/// Bounds may creep for long, so narrowing makes no more rounds than this before it stalls.
+const MAX_ROUNDS: usize = 8;
+/// The operands that one step may look at. Tests are strict, since their models are tiny.
+const MAX_WORK: usize = if cfg!(test) { 100_000_000 } else { 2_000_000_000 };
+const MAX_SPLITS_DEEP: usize = 20_000;
+const MAX_CASES_DEEP: usize = 8;
+
+/// The last literal of a clause, as it was written.
+#[derive(Clone)]
+pub struct Body {
+    pub sum: Linear,
+    pub term: Term,
+}
+
+pub struct Inference<'a> {
+    pub claim: &'a [Literal],
+    pub body: Option<&'a Body>,
+    pub parts: Vec<&'a Meaning>,
+    pub lemmas: Vec<(&'a [Literal], Option<&'a Body>)>,
+    /// Nodes whose definitions are sources.
+    pub definitions: Vec<NodeId>,
+    pub hint: &'a Hint,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Follows,
+    DoesNotFollow,
+    TooHard,
+}
+
+/// Buffers that serve from step to step.
+#[derive(Default)]
+pub struct Scope {
+    /// The nodes that take part, those of the step first and then their operands.
+    by_depth: Vec<NodeId>,
+    /// Those that are no variables, operands first.
+    defined: Vec<NodeId>,
+    is_member: Vec<bool>,
+}
+
+impl Scope {
+    fn gather(&mut self, roots: impl Iterator<Item = NodeId>, terms: &Terms) {
+        self.by_depth.drain(..).for_each(|node| self.is_member[node] = false);
+        self.is_member.resize(terms.nodes.len(), false);
+        roots.for_each(|node| self.add(node));
+        let mut next = 0;
+        while let Some(&node) = self.by_depth.get(next) {
+            terms.nodes[node].for_each_operand(|operand| self.add(operand));
+            next += 1;
+        }
+        self.defined.clear();
+        self.defined.extend(self.by_depth.iter().filter(|&&it| terms.nodes[it] != Node::Variable));
+        self.defined.sort_unstable();
+    }
+
+    fn add(&mut self, node: NodeId) {
+        if !std::mem::replace(&mut self.is_member[node], true) {
+            self.by_depth.push(node);
+        }
+    }
+}
+
+impl Inference<'_> {
+    /// Starts and ends at the root.
+    pub fn check(&self, terms: &mut Terms, scope: &mut Scope) -> Verdict {
+        let mut refutation = Refutation { step: self, terms, scope, work: 0 };
+        let is_refuted = refutation.run().is_err();
+        let work = refutation.work;
+        terms.domains.undo_to(0);
+        match is_refuted {
+            true => Verdict::Follows,
+            false if work > MAX_WORK => Verdict::TooHard,
+            false => Verdict::DoesNotFollow,
+        }
+    }
+}
+
+/// Its methods fail once the denial is refuted.
+struct Refutation<'a> {
+    step: &'a Inference<'a>,
+    terms: &'a mut Terms,
+    scope: &'a mut Scope,
+    work: usize,
+}
+
+impl Refutation<'_> {
+    fn run(&mut self) -> Outcome {
+        let Inference { claim, parts, lemmas, definitions, .. } = self.step;
+        claim.iter().try_for_each(|literal| self.terms.domains.deny(literal))?;
+        for literal in parts.iter().flat_map(|part| &part.literals) {
+            self.terms.domains.assume(literal)?;
+        }
+        self.apply_sources()?;
+        let of_lemmas = lemmas.iter().flat_map(|lemma| lemma.0);
+        let near =
+            claim.iter().chain(of_lemmas).map(|it| it.node).chain(definitions.iter().copied());
+
+        self.scope.gather(near.chain(parts.iter().flat_map(|part| part.nodes())), self.terms);
+        self.narrow()?;
+        self.probe()?;
+        self.split(0)
+    }
+
+    fn apply_sources(&mut self) -> Outcome {
+        let Inference { parts, lemmas, hint, .. } = self.step;
+        if parts.iter().any(|part| part.is_violated(&self.terms.domains, hint)) {
+            return Err(Empty);
+        }
+        for (literals, _) in lemmas {
+            let mut open = literals.iter().filter(|it| self.terms.domains.support(it).is_some());
+            if let (only, None) = (open.next().ok_or(Empty)?, open.next()) {
+                self.terms.domains.assume(only)?;
+                self.work += self.terms.revise(only.node)?;
+            }
+        }
+        self.work += parts.len() + lemmas.len();
+        self.add_multiples()
+    }
+
+    /// The hinted multiple of the claim's body is those of the lemmas' bodies, plus a rest that
+    /// bounds account for.
+    fn add_multiples(&mut self) -> Outcome {
+        let Hint::Multiples(factors) = self.step.hint else { return Ok(()) };
+        let bodies = [self.step.body].into_iter().chain(self.step.lemmas.iter().map(|it| it.1));
+        let signs = [-1].into_iter().chain(std::iter::repeat(1));
+        let mut multiples = bodies.zip(factors).zip(signs);
+        let zero = multiples.try_fold(Linear::default(), |zero, ((body, &factor), sign)| {
+            let Some(Body { sum, term }) = body else { return Ok(zero) };
+            zero.plus(factor, &Linear::from(*term).plus(-1, sum)?.times(sign)?)
+        });
+        self.terms.equate(zero)
+    }
+
+    /// Revises each node on the way down and on the way up.
+    fn sweep(&mut self) -> Outcome {
+        let nodes = self.scope.defined.iter();
+        for &node in nodes.clone().rev().chain(nodes) {
+            self.work += 8 + self.terms.revise(node)?;
+        }
+        Ok(())
+    }
+
+    fn narrow(&mut self) -> Outcome {
+        for round in 0..MAX_ROUNDS {
+            let changes = self.terms.domains.trail.len();
+            self.sweep()?;
+            self.apply_sources()?;
+            if round > 0 || self.terms.domains.trail.len() == changes {
+                self.terms.match_sums(&self.scope.defined)?;
+                self.terms.eliminate_parities(&self.scope.defined)?;
+                if *self.step.hint == Hint::Differences {
+                    self.terms.chain_differences(&self.scope.defined)?;
+                }
+            }
+            if self.terms.domains.trail.len() == changes {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `attempt` refutes that the node lies between the bounds.
+    fn refutes(
+        &mut self,
+        node: NodeId,
+        (min, max): (i64, i64),
+        attempt: impl FnOnce(&mut Self) -> Outcome,
+    ) -> bool {
+        let changes = self.terms.domains.trail.len();
+        let outcome = self.terms.domains.bound(node, min.into(), max.into());
+        let is_refuted = outcome.and_then(|()| attempt(self)).is_err();
+        self.terms.domains.undo_to(changes);
+        is_refuted
+    }
+
+    /// Rules out the truth values that narrowing alone refutes, the innermost first.
+    fn probe(&mut self) -> Outcome {
+        for index in 0..self.scope.defined.len() {
+            let node = self.scope.defined[index];
+            let is_test = matches!(self.terms.nodes[node], Node::Within(_) | Node::Parity(_));
+            for value in [1, 0] {
+                if is_test
+                    && self.work <= MAX_WORK
+                    && self.terms.domains.fixed(node).is_none()
+                    && self.refutes(node, (value, value), Self::narrow)
+                {
+                    self.terms.domains.bound(node, (1 - value).into(), (1 - value).into())?;
+                    self.narrow()?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn split(&mut self, depth: usize) -> Outcome {
+        if depth > MAX_SPLITS_DEEP {
+            self.work = MAX_WORK + 1;
+        }
+        let Some(node) = self.choose().filter(|_| self.work <= MAX_WORK) else { return Ok(()) };
+        let range = self.terms.domains.range(node);
+        let middle = ((i128::from(range.min) + i128::from(range.max)) >> 1) as i64;
+        let deeper = |this: &mut Self| this.narrow().and_then(|()| this.split(depth + 1));
+        let halves = [(range.min, middle), (middle + 1, range.max)];
+        if halves.into_iter().all(|half| self.refutes(node, half, deeper)) {
+            Err(Empty)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The outermost open test, or what fixes an operand of the outermost node that narrowing treats
+    /// loosely; else the smallest variable.
+    fn choose(&mut self) -> Option<NodeId> {
+        self.work += self.scope.by_depth.len();
+        let (nodes, domains) = (&self.terms.nodes, &self.terms.domains);
+        let is_open = |node: &NodeId| domains.fixed(*node).is_none();
+        let outermost = self.scope.by_depth.iter().find_map(|&node| match &nodes[node] {
+            Node::Within(_) | Node::Parity(_) => Some(node).filter(is_open),
+            Node::Element(index, _) => Some(index.node).filter(is_open),
+            Node::Apply(_, operands) => {
+                let open = operands.iter().map(|it| it.node).filter(is_open);
+                open.map(|operand| self.cases(operand, MAX_CASES_DEEP)).min().map(|cases| cases.1)
+            }
+            Node::Variable | Node::Sum(_) => None,
+        });
+        let variables =
+            self.scope.by_depth.iter().copied().filter(|&it| nodes[it] == Node::Variable);
+        outermost.or_else(|| variables.filter(is_open).min_by_key(|&it| domains.of(it).len()))
+    }
+
+    /// The fewest cases that fix an open node, by its values or by those of its operands, and the
+    /// node to split first.
+    fn cases(&self, node: NodeId, depth: usize) -> (u64, NodeId) {
+        let own = (self.terms.domains.of(node).len(), node);
+        let (mut product, mut first) = (1_u64, None);
+        self.terms.nodes[node].for_each_operand(|operand| {
+            if depth > 0 && product < own.0 && self.terms.domains.fixed(operand).is_none() {
+                let cases = self.cases(operand, depth - 1);
+                product = product.saturating_mul(cases.0);
+                first = Some(first.map_or(cases, |first| cases.min(first)));
+            }
+        });
+        first.filter(|_| product < own.0).map_or(own, |(_, first)| (product, first))
+    }
+}

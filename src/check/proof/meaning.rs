@@ -1,0 +1,240 @@
+//! What a part of a constraint says of the nodes, and the tests that find a global one violated.
+
+use std::rc::Rc;
+
+use super::domains::{Domains, Literal, NodeId, Term, clamped};
+use super::linear::{Linear, Overflow};
+use super::scheduling::{is_misordered, is_overloaded};
+use super::syntax::Hint;
+use super::table::{Rows, Tables};
+use super::terms::{Terms, total};
+use crate::model::parts::Part;
+use crate::model::{Condition, Expr, Relation};
+use crate::set::IntSet;
+
+#[derive(Default)]
+pub struct Meaning {
+    pub literals: Vec<Literal>,
+    global: Option<Global>,
+    /// The operands of the global constraint, row after row.
+    items: Vec<Term>,
+}
+
+enum Global {
+    Table {
+        rows: Rc<Rows>,
+        supports: bool,
+    },
+    /// `repeated` has the terms that stand in the list twice.
+    AllDifferent {
+        except: IntSet,
+        repeated: Vec<Term>,
+    },
+    /// The items are pairs of the low and the high list.
+    Lex {
+        strict: bool,
+    },
+    /// The items are this many pointers, and then their targets.
+    Channel {
+        pointers: usize,
+    },
+    Circuit {
+        repeated: Vec<Term>,
+    },
+    Sequence,
+    /// The capacity comes after the tasks.
+    Cumulative,
+}
+
+impl Meaning {
+    pub fn of(part: &Part, terms: &mut Terms, tables: &mut Tables) -> Result<Meaning, Overflow> {
+        let mut meaning = Meaning::default();
+        let it = &mut meaning;
+        it.global = match part {
+            Part::Member { term, values } => {
+                let value = terms.expression(term)?;
+                it.require(value, &Condition::In(values.clone()), terms)?
+            }
+            Part::Sum { terms: list, condition } => {
+                let sum = total(&values(list, terms)?)?;
+                it.require(sum, condition, terms)?
+            }
+            Part::Element { list, index, condition } => {
+                let index = terms.expression(index)?;
+                let positions = IntSet::range(0, list.len() as i64 - 1);
+                it.require(index.clone(), &Condition::In(positions), terms)?;
+                let list = values(list, terms)?;
+                it.require(terms.element(index, list)?, condition, terms)?
+            }
+            Part::Table { list, table, supports } => {
+                it.list(list, terms)?;
+                Some(Global::Table { rows: tables.rows_of(table), supports: *supports })
+            }
+            Part::AllDifferent { list, except } => {
+                it.list(list, terms)?;
+                Some(Global::AllDifferent { except: except.clone(), repeated: it.repeated() })
+            }
+            Part::Lex { low, high, strict } => {
+                it.list(low.iter().zip(high).flat_map(|(low, high)| [low, high]), terms)?;
+                Some(Global::Lex { strict: *strict })
+            }
+            Part::Channel { from, to } => {
+                it.list(from.iter().chain(to), terms)?;
+                Some(Global::Channel { pointers: from.len() })
+            }
+            Part::Circuit { successors } => {
+                it.list(successors, terms)?;
+                Some(Global::Circuit { repeated: it.repeated() })
+            }
+            Part::Sequence { tasks } => {
+                it.list(tasks.iter().flatten(), terms)?;
+                Some(Global::Sequence)
+            }
+            Part::Cumulative { tasks, capacity } => {
+                let sides =
+                    tasks.iter().flat_map(|task| [&task.origin, &task.length, &task.height]);
+                it.list(sides.chain([capacity]), terms)?;
+                Some(Global::Cumulative)
+            }
+        };
+        Ok(meaning)
+    }
+
+    fn list<'a>(
+        &mut self,
+        list: impl IntoIterator<Item = &'a Expr>,
+        terms: &mut Terms,
+    ) -> Result<(), Overflow> {
+        let values = values(list, terms)?.into_iter();
+        self.items = values.map(|value| terms.operand(value)).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    /// A condition is a literal, and needs no global constraint.
+    fn require(
+        &mut self,
+        value: Linear,
+        condition: &Condition,
+        terms: &mut Terms,
+    ) -> Result<Option<Global>, Overflow> {
+        let (tested, accepted) = match condition {
+            Condition::In(values) => (value, values.clone()),
+            Condition::Compare(relation, operand) => {
+                let sides = [IntSet::at_most(-1), IntSet::single(0), IntSet::at_least(1)];
+                let accepted = (-1..).zip(&sides).filter(|it| Relation::holds(*relation, it.0, 0));
+                let accepted = accepted.flat_map(|(_, side)| side.ranges()).copied().collect();
+                (value.plus(-1, &terms.expression(operand)?)?, accepted)
+            }
+        };
+        self.literals.push(terms.term(tested)?.within(accepted));
+        Ok(None)
+    }
+
+    fn repeated(&self) -> Vec<Term> {
+        let mut sorted = self.items.clone();
+        sorted.sort_unstable();
+        sorted.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect()
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.literals.iter().map(|it| it.node).chain(self.items.iter().map(|it| it.node))
+    }
+
+    /// Whether no values within the domains satisfy the global constraint, for a plain reason or
+    /// the one that is hinted at.
+    pub fn is_violated(&self, domains: &Domains, hint: &Hint) -> bool {
+        let items = &self.items[..];
+        match &self.global {
+            None => false,
+            Some(Global::Table { rows, supports }) => rows.is_violated(items, *supports, domains),
+            Some(Global::AllDifferent { except, repeated }) => {
+                must_repeat(items, except, repeated, domains, hint)
+            }
+            Some(Global::Lex { strict }) => {
+                let pairs = || items.chunks(2).filter(|pair| pair[0] != pair[1]);
+                let least = pairs().map(|pair| domains.bounds(pair[0]).0);
+                let order = least.cmp(pairs().map(|pair| domains.bounds(pair[1]).1));
+                if *strict { order.is_ge() } else { order.is_gt() }
+            }
+            Some(Global::Channel { pointers }) => {
+                let (from, to) = items.split_at(*pointers);
+                // An injection between lists of one length is a bijection.
+                from.len() > to.len()
+                    || points_astray(from, to, domains)
+                    || (from.len() == to.len() && points_astray(to, from, domains))
+            }
+            Some(Global::Circuit { repeated }) => {
+                (*hint == Hint::None && is_disconnected(items, domains))
+                    || must_repeat(items, &IntSet::empty(), repeated, domains, hint)
+            }
+            Some(Global::Sequence) => is_misordered(items, domains, hint),
+            Some(Global::Cumulative) => is_overloaded(items, domains, hint),
+        }
+    }
+}
+
+fn values<'a>(
+    list: impl IntoIterator<Item = &'a Expr>,
+    terms: &mut Terms,
+) -> Result<Vec<Linear>, Overflow> {
+    list.into_iter().map(|item| terms.expression(item)).collect()
+}
+
+/// Whether more items are confined to a set than it has values: a single value, the hinted set, or
+/// without a hint, all that they can be.
+fn must_repeat(
+    items: &[Term],
+    except: &IntSet,
+    repeated: &[Term],
+    domains: &Domains,
+    hint: &Hint,
+) -> bool {
+    let is_crowded = |values: &IntSet| {
+        let others = values.difference(except).complement();
+        items.iter().filter(|&&item| !domains.meets(item, &others)).count() as u64 > values.len()
+    };
+    if let Hint::Hall(values) = hint {
+        return is_crowded(values);
+    }
+    let fixed = items.iter().filter_map(|&item| domains.value(item));
+    let mut taken: Vec<i64> = fixed.map(|value| clamped(value, value).min).collect();
+    taken.sort_unstable();
+    taken.windows(2).any(|pair| pair[0] == pair[1] && !except.contains(pair[0]))
+        || repeated.iter().any(|&item| !domains.meets(item, except))
+        || is_crowded(&items.iter().flat_map(|&it| domains.values(it).ranges().to_vec()).collect())
+}
+
+/// Whether some pointer is at no position, or at a target that cannot point back.
+fn points_astray(from: &[Term], to: &[Term], domains: &Domains) -> bool {
+    let positions = IntSet::range(0, to.len() as i64 - 1);
+    (0..).zip(from).any(|(at, &pointer)| {
+        let target =
+            domains.value(pointer).and_then(|target| to.get(usize::try_from(target).ok()?));
+        target.map_or_else(|| !domains.meets(pointer, &positions), |&it| !domains.can_be(it, at))
+    })
+}
+
+/// Whether the nodes that cannot be their own successor cannot lie on one cycle, or every node is
+/// its own.
+fn is_disconnected(successors: &[Term], domains: &Domains) -> bool {
+    let nodes = IntSet::range(0, successors.len() as i64 - 1);
+    let arcs: Vec<IntSet> =
+        successors.iter().map(|&it| domains.values(it).intersection(&nodes)).collect();
+    let is_member = |node: i64| !arcs[node as usize].contains(node);
+    let misses_a_member = |start: i64, is_backward: bool| {
+        let mut unreached: Vec<i64> = nodes.values().filter(|&node| node != start).collect();
+        let mut reached = vec![start];
+        while let Some(node) = reached.pop() {
+            let is_next = |other: &mut i64| match is_backward {
+                false => arcs[node as usize].contains(*other),
+                true => arcs[*other as usize].contains(node),
+            };
+            reached.extend(unreached.extract_if(.., is_next));
+        }
+        unreached.into_iter().any(is_member)
+    };
+    arcs.iter().any(IntSet::is_empty)
+        || (0..).zip(&arcs).all(|(node, next)| *next == IntSet::single(node))
+        || (nodes.values().find(|&node| is_member(node)))
+            .is_some_and(|start| misses_a_member(start, false) || misses_a_member(start, true))
+}

@@ -1,0 +1,296 @@
+//! Checks a signed proof against its instance, a step at a time. docs/proofs.md has the format.
+//!
+//! # Invariants
+//! - Every solution that is better than the last one in the proof satisfies all clauses, and gives
+//!   each node a value of its domain.
+//! - Between steps, the clauses have been propagated and the trail is empty.
+
+mod arithmetic;
+mod clauses;
+mod domains;
+mod inference;
+mod linear;
+mod meaning;
+mod narrow;
+mod scheduling;
+mod store;
+mod syntax;
+mod table;
+mod terms;
+
+use std::io::{self, BufRead, Read};
+
+use hashbrown::HashMap;
+
+use crate::model::parts::{Part, Unfolded};
+use crate::model::{Expr, Model};
+use crate::set::IntSet;
+use domains::{Literal, Term};
+use inference::{Body, Inference, Scope, Verdict};
+use meaning::Meaning;
+use store::{Life, Store};
+use syntax::{Hint, Parsed, Reader, number, unexpected};
+use table::Tables;
+use terms::Terms;
+
+const HEADER: [&str; 2] = ["kishon-proof", "1"];
+const MAX_LINE_BYTES: u64 = 1 << 30;
+
+/// Why a proof is not accepted. `line` is 0 if no step is to blame.
+#[derive(Debug)]
+pub struct Rejection {
+    pub line: u64,
+    pub cause: String,
+}
+
+/// Returns what the proof shows, or its first bad step.
+pub fn check(model: &Model, mut proof: impl BufRead) -> io::Result<Result<String, Rejection>> {
+    let mut checker = match Checker::new(model) {
+        Ok(checker) => checker,
+        Err(cause) => return Ok(Err(Rejection { line: 0, cause })),
+    };
+    let (mut bytes, mut line) = (Vec::new(), 0);
+    while proof.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes)? > 0 {
+        line += 1;
+        let outcome = match bytes.len() as u64 {
+            MAX_LINE_BYTES => Err("the line is longer than 1 GiB".into()),
+            _ => String::from_utf8_lossy(&bytes).split('\r').try_for_each(|it| checker.step(it)),
+        };
+        if let Err(cause) = outcome {
+            return Ok(Err(Rejection { line, cause }));
+        }
+        bytes.clear();
+    }
+    let cause = "the proof stops before its `end` step".into();
+    Ok(checker.conclusion.ok_or(Rejection { line, cause }))
+}
+
+/// A part of a constraint, both numbered from 1.
+type PartName = (usize, usize);
+/// That the objective is better than in the last solution.
+const BOUND: PartName = (0, 0);
+
+struct Checker<'a> {
+    model: &'a Model,
+    unfolded: Unfolded,
+    reader: Reader,
+    store: Store,
+    meanings: HashMap<PartName, Meaning>,
+    tables: Tables,
+    scope: Scope,
+    has_header: bool,
+    /// The last solution.
+    best: Option<Vec<i64>>,
+    conclusion: Option<String>,
+}
+
+type Words<'a> = std::iter::Peekable<std::str::SplitAsciiWhitespace<'a>>;
+
+impl Checker<'_> {
+    fn new(model: &Model) -> Parsed<Checker<'_>> {
+        let unfolded = model.unfolded().map_err(|it| format!("line {}: {}", it.line, it.cause))?;
+        let (variables, mut store) = (&unfolded.variables, Store::default());
+        store.is_refuted = variables.ids().any(|var| variables.domain(var).is_empty());
+        let mut terms = Terms::over(variables)?;
+        for part in unfolded.constraints.iter().flat_map(|constraint| &constraint.parts) {
+            if let Part::Member { term, values } = part
+                && *values == IntSet::all()
+            {
+                // One that is too large now is built again when a step names it.
+                terms.expression(term).ok();
+            }
+        }
+        Ok(Checker {
+            model,
+            reader: Reader { terms, defined: vec![Term::constant(0)] },
+            unfolded,
+            store,
+            meanings: HashMap::new(),
+            tables: Tables::default(),
+            scope: Scope::default(),
+            has_header: false,
+            best: None,
+            conclusion: None,
+        })
+    }
+
+    fn step(&mut self, line: &str) -> Parsed<()> {
+        let text = line.split_once('%').map_or(line, |(text, _comment)| text);
+        let words = &mut text.split_ascii_whitespace().peekable();
+        let Some(kind) = words.next() else { return Ok(()) };
+        match kind {
+            _ if !self.has_header => self.header(kind, words)?,
+            _ if self.conclusion.is_some() => return Err("a step follows the `end`".into()),
+            "solution" => self.solution(words)?,
+            "end" => self.conclusion = Some(self.conclude(words.next().unwrap_or_default())?),
+            // All follows from a contradiction.
+            "define" | "keep" | "note" | "forget" | "delete" if self.store.is_refuted => {
+                return Ok(());
+            }
+            "define" => self.define(words)?,
+            "keep" => self.derive(Life::Kept, words)?,
+            "note" => self.derive(Life::Noted, words)?,
+            "forget" => self.store.forget(),
+            "delete" => match name(words)? {
+                Some(name) => self.store.delete_named(name),
+                None => {
+                    self.clause(words).map(|(literals, _)| self.store.delete_equal(&literals))?
+                }
+            },
+            _ => return Err(unexpected("a step", kind)),
+        }
+        words.next().map_or(Ok(()), |word| Err(unexpected("the end of the line", word)))
+    }
+
+    fn header(&mut self, kind: &str, words: &mut Words) -> Parsed<()> {
+        self.has_header = true;
+        if kind != HEADER[0] {
+            return Err(format!("this is no signed proof: it does not begin with `{}`", HEADER[0]));
+        }
+        let mut next = || words.next().unwrap_or_default();
+        match next() {
+            version if version == HEADER[1] => {}
+            version => return Err(unexpected("version 1 of the format", version)),
+        }
+        let sizes = [self.unfolded.variables.len(), self.unfolded.constraints.len()];
+        if sizes != [number::<usize>(next())?, number(next())?] {
+            return Err("the proof is of another instance".into());
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, words: &mut Words) -> Parsed<()> {
+        let (name, next) = (words.next().unwrap_or_default(), self.reader.defined.len());
+        if name.strip_prefix('v').is_none_or(|digits| digits.parse() != Ok(next)) {
+            return Err(unexpected(&format!("the next variable, v{next}"), name));
+        }
+        let value = self.reader.whole_term(words.next().unwrap_or_default())?;
+        let term = self.reader.terms.term(value)?;
+        self.reader.defined.push(term);
+        Ok(())
+    }
+
+    /// One literal for each node, in their order.
+    fn clause(&mut self, words: &mut Words) -> Parsed<(Vec<Literal>, Option<Body>)> {
+        let (mut literals, mut body) = (Vec::new(), None);
+        while let Some(word) = words.next_if(|&word| word != "from") {
+            let literal;
+            (literal, body) = self.reader.literal(word)?;
+            literals.push(literal);
+        }
+        literals.sort_unstable_by_key(|literal| literal.node);
+        literals.dedup_by(|next, kept| {
+            let is_same = next.node == kept.node;
+            next.values.ranges().iter().filter(|_| is_same).for_each(|&it| kept.values.insert(it));
+            is_same
+        });
+        Ok((literals, body))
+    }
+
+    fn derive(&mut self, life: Life, words: &mut Words) -> Parsed<()> {
+        let name = name(words)?;
+        let (literals, body) = self.clause(words)?;
+        if words.next().is_some() {
+            self.infer(&literals, body.as_ref(), words)?;
+        } else if !self.store.implies(&literals, &mut self.reader.terms.domains) {
+            return Err("the clause does not follow by resolution".into());
+        }
+        self.store.add(life, name, literals, body, &mut self.reader.terms.domains)
+    }
+
+    fn infer(&mut self, claim: &[Literal], body: Option<&Body>, words: &mut Words) -> Parsed<()> {
+        let (mut parts, mut lemmas, mut definitions) = (Vec::new(), Vec::new(), Vec::new());
+        let mut hint = Hint::None;
+        while let Some(word) = words.next_if(|_| hint == Hint::None) {
+            if let Some(digits) = word.strip_prefix('#') {
+                lemmas.push(number(digits)?);
+            } else if let Some(digits) = word.strip_prefix('v') {
+                definitions.push(self.reader.defined(digits)?.node);
+            } else if let Some(numbers) = word.strip_prefix('c') {
+                parts.push(self.part(numbers)?);
+            } else if word == "bound" && self.meanings.contains_key(&BOUND) {
+                parts.push(BOUND);
+            } else {
+                hint = Hint::parse(word, words)?.ok_or_else(|| unexpected("a source", word))?;
+            }
+        }
+        let parts = parts.iter().map(|name| &self.meanings[name]).collect();
+        let lemmas =
+            lemmas.into_iter().map(|name| self.store.named(name)).collect::<Parsed<_>>()?;
+        let inference = Inference { claim, body, parts, lemmas, definitions, hint: &hint };
+        match inference.check(&mut self.reader.terms, &mut self.scope) {
+            Verdict::Follows => Ok(()),
+            Verdict::DoesNotFollow => Err("the clause does not follow from its sources".into()),
+            Verdict::TooHard => Err("the inference is too hard to check".into()),
+        }
+    }
+
+    /// Gives `CONSTRAINT.PART` a meaning.
+    fn part(&mut self, numbers: &str) -> Parsed<PartName> {
+        let (constraint, part) = numbers.split_once('.').unwrap_or((numbers, ""));
+        let name: PartName = (number(constraint)?, number(part)?);
+        let constraint = self.unfolded.constraints.get(name.0.wrapping_sub(1));
+        let part = constraint.and_then(|constraint| constraint.parts.get(name.1.wrapping_sub(1)));
+        let part = part.ok_or_else(|| format!("the instance has no part c{numbers}"))?;
+        if !self.meanings.contains_key(&name) {
+            self.meanings
+                .insert(name, Meaning::of(part, &mut self.reader.terms, &mut self.tables)?);
+        }
+        Ok(name)
+    }
+
+    fn solution(&mut self, words: &mut Words) -> Parsed<()> {
+        let values = words.map(number).collect::<Parsed<Vec<i64>>>()?;
+        if values.len() != self.model.variables.len() {
+            return Err(format!("a solution has {} values", self.model.variables.len()));
+        } else if let Some(violation) = self.model.violation(&values) {
+            return Err(format!("this is no solution: {violation}"));
+        }
+        if self.model.objective.is_some() {
+            let low = self.unfolded.costs.clone();
+            let costs_of = |values: &[i64]| low.iter().map(|cost| cost.evaluate(values)).collect();
+            let costs: Option<Vec<i64>> = costs_of(&values);
+            let costs = costs.ok_or("the objective has no value")?;
+            if self.best.as_ref().is_some_and(|best| Some(&costs) >= costs_of(best).as_ref()) {
+                return Err("the solution is no better than the last".into());
+            }
+            let bound = match (&low[..], &costs[..]) {
+                ([term], &[cost]) if cost > i64::MIN + 1 => {
+                    Part::Member { term: term.clone(), values: IntSet::at_most(cost - 1) }
+                }
+                _ => Part::Lex {
+                    low,
+                    high: costs.into_iter().map(Expr::Const).collect(),
+                    strict: true,
+                },
+            };
+            self.meanings
+                .insert(BOUND, Meaning::of(&bound, &mut self.reader.terms, &mut self.tables)?);
+        }
+        self.best = Some(values);
+        Ok(())
+    }
+
+    fn conclude(&self, claim: &str) -> Parsed<String> {
+        let objective = self.model.objective.as_ref();
+        let cost = objective.zip(self.best.as_ref()).and_then(|(it, best)| it.cost(best));
+        match (claim, self.store.is_refuted, &self.best, cost) {
+            ("unsatisfiable", true, None, _) => Ok("the instance has no solution".into()),
+            ("optimum", true, _, Some(cost)) => {
+                let cost: Vec<String> = cost.iter().map(i64::to_string).collect();
+                Ok(format!("the optimum is {}", cost.join(" ")))
+            }
+            ("satisfiable", _, Some(_), _) => Ok("the instance has a solution".into()),
+            ("unsatisfiable" | "optimum" | "satisfiable", ..) => {
+                Err(format!("the steps do not show the claim `{claim}`"))
+            }
+            ("unknown", ..) => Err("the run ended without an answer, so nothing is claimed".into()),
+            _ => Err(unexpected("a claim", claim)),
+        }
+    }
+}
+
+/// The `#NUMBER` that may stand before a clause.
+fn name(words: &mut Words) -> Parsed<Option<u64>> {
+    words.next_if(|word| word.starts_with('#')).map(|word| number(&word[1..])).transpose()
+}

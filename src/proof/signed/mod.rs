@@ -1,0 +1,261 @@
+//! The writer of signed proofs. docs/proofs.md has the format.
+//!
+//! # Invariants
+//! - The engine's variable `n` is `vn`, and has been defined.
+//! - The checker knows all that holds at the engine's root.
+
+mod spelling;
+
+pub use spelling::{Spell, spelled};
+
+use super::stream::Stream;
+use crate::engine::{Body, Fact, Form, Literal, PropagatorId, Var};
+use crate::set::{IntSet, Range};
+
+/// The number by which later steps refer to a clause.
+pub type Name = u64;
+
+/// What a clause follows from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The clauses so far, by a chain of resolutions.
+    Clauses,
+    /// A constraint and one of its parts, both numbered from 1.
+    Part(usize, usize),
+    Lemma(Name),
+    Definition(Var),
+    /// That the objective is better than in the last solution.
+    Bound,
+}
+
+/// What makes an inference quick to check.
+#[derive(Clone, Debug, Default)]
+pub enum Hint {
+    #[default]
+    None,
+    /// Too many items are confined to these values.
+    Hall(IntSet),
+    /// The instants that are overloaded.
+    Window(Range),
+    /// Tasks by position, with their lengths. The first one cannot follow the others.
+    Tasks(Vec<(usize, i64)>),
+    /// The factors of the conclusion's body, and of each premise's.
+    Multiples(Vec<i64>),
+    /// Two differences add up to a third.
+    Differences,
+}
+
+/// A noted step: the facts imply the body.
+#[derive(Clone)]
+pub struct Lemma {
+    pub name: Name,
+    pub facts: Vec<Fact>,
+    pub body: Body,
+}
+
+pub struct Signed {
+    stream: Stream,
+    /// What the constraints that are being added follow from.
+    pub source: Source,
+    /// By propagator: what its explanations follow from.
+    origins: Vec<Source>,
+    /// By signed clause: its name, if it was learned.
+    clause_names: Vec<Option<Name>>,
+    last_form: Option<(Name, Form)>,
+    /// What is proved of the body under analysis, unless that is a clause.
+    pub working: Option<Lemma>,
+    last_name: Name,
+    has_notes: bool,
+    has_solution: bool,
+    is_refuted: bool,
+    optimizes: bool,
+}
+
+impl Signed {
+    pub fn new(stream: Stream) -> Signed {
+        Signed {
+            stream,
+            source: Source::Clauses,
+            origins: Vec::new(),
+            clause_names: Vec::new(),
+            last_form: None,
+            working: None,
+            last_name: 0,
+            has_notes: false,
+            has_solution: false,
+            is_refuted: false,
+            optimizes: false,
+        }
+    }
+
+    pub fn begin(&mut self, variables: usize, constraints: usize, optimizes: bool) {
+        self.optimizes = optimizes;
+        self.stream.text(&format!("kishon-proof 1 {variables} {constraints}\n"));
+    }
+
+    pub fn define(&mut self, var: Var, term: &str) {
+        self.stream.text("define ");
+        self.words([var]);
+        self.stream.text(term);
+        self.end_line();
+    }
+
+    pub fn solution(&mut self, values: impl IntoIterator<Item = i64>) {
+        self.has_solution = true;
+        self.stream.text("solution ");
+        self.words(values);
+        self.end_line();
+    }
+
+    /// Adds a clause that follows from [`Signed::source`].
+    pub fn keep<T: Spell>(&mut self, literals: impl IntoIterator<Item = T>) {
+        self.stream.text("keep ");
+        self.is_refuted |= self.words(literals) == 0;
+        self.justify(&[self.source], &Hint::None);
+    }
+
+    pub fn delete<T: Spell>(&mut self, literals: impl IntoIterator<Item = T>) {
+        self.stream.text("delete ");
+        self.words(literals);
+        self.end_line();
+    }
+
+    /// Like [`Signed::keep`]. A form that was the last to be kept is not written again.
+    pub fn keep_form(&mut self, form: &Form) -> Name {
+        if let Some((name, _)) = self.last_form.as_ref().filter(|last| last.1 == *form) {
+            return *name;
+        }
+        let name = self.keep_named(&form.guard, &form.body);
+        self.last_form = Some((name, form.clone()));
+        name
+    }
+
+    fn keep_named(&mut self, guard: &[Literal], body: &Body) -> Name {
+        let name = self.start_named("keep ");
+        self.words(guard);
+        self.words([body]);
+        self.justify(&[self.source], &Hint::None);
+        name
+    }
+
+    /// `index` is where the engine stores the clause, unless it is a unit.
+    pub fn learn_clause(&mut self, literals: &[Literal], index: usize) {
+        if literals.len() == 1 {
+            return self.keep(literals);
+        }
+        self.clause_names.resize(index, None);
+        let name = self.keep_named(literals, &Body::False);
+        self.clause_names.push(Some(name));
+    }
+
+    /// Follows the engine as it drops signed clauses and renumbers the rest.
+    pub fn drop_clauses(&mut self, mut is_garbage: impl Iterator<Item = bool>) {
+        let mut names = std::mem::take(&mut self.clause_names);
+        let dropped = names.extract_if(.., |_| is_garbage.next() == Some(true));
+        dropped.flatten().for_each(|name| self.delete([Source::Lemma(name)]));
+        self.clause_names = names;
+    }
+
+    /// A propagator that is a form explains by that, and any other by [`Signed::source`].
+    pub fn post(&mut self, id: PropagatorId, form: Option<Form>) {
+        let origin = form.map_or(self.source, |form| Source::Lemma(self.keep_form(&form)));
+        self.origins.resize(self.origins.len().max(id.index() + 1), Source::Clauses);
+        self.origins[id.index()] = origin;
+        self.last_form = None;
+    }
+
+    pub fn origin(&self, id: PropagatorId) -> Source {
+        self.origins[id.index()]
+    }
+
+    /// Notes that the facts imply `needed`, or are contradictory.
+    pub fn explain(&mut self, facts: &[Fact], needed: Option<Fact>, source: Source, hint: &Hint) {
+        self.has_notes = true;
+        self.stream.text("note ");
+        self.denials(facts);
+        self.words(needed);
+        self.justify(&[source], hint);
+    }
+
+    /// Notes that the facts imply the body. `rule` is a remark for people.
+    pub fn note(
+        &mut self,
+        (facts, body): (Vec<Fact>, Body),
+        sources: &[Source],
+        hint: &Hint,
+        rule: &str,
+    ) -> Lemma {
+        self.has_notes = true;
+        let name = self.start_named("note ");
+        self.denials(&facts);
+        self.words([&body]);
+        self.write_sources(sources, hint);
+        self.stream.text(if rule.is_empty() { "" } else { " % " });
+        self.stream.text(rule);
+        self.end_line();
+        Lemma { name, facts, body }
+    }
+
+    /// Drops the notes.
+    #[inline]
+    pub fn forget(&mut self) {
+        if std::mem::take(&mut self.has_notes) {
+            self.stream.text("forget\n");
+        }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.stream.has_failed()
+    }
+
+    pub fn finish(mut self) -> std::io::Result<()> {
+        self.stream.text(match (self.has_solution, self.is_refuted) {
+            (false, false) => "end unknown\n",
+            (false, true) => "end unsatisfiable\n",
+            (true, true) if self.optimizes => "end optimum\n",
+            (true, _) => "end satisfiable\n",
+        });
+        self.stream.finish()
+    }
+
+    fn start_named(&mut self, step: &str) -> Name {
+        self.last_name += 1;
+        self.stream.text(step);
+        self.words([Source::Lemma(self.last_name)]);
+        self.last_name
+    }
+
+    fn denials(&mut self, facts: &[Fact]) {
+        self.words(facts.iter().filter(|fact| fact.var != Var::ZERO).map(|&fact| !fact));
+    }
+
+    /// Returns how many there were.
+    #[inline]
+    fn words<T: Spell>(&mut self, words: impl IntoIterator<Item = T>) -> usize {
+        let write = |word: T| {
+            word.spell(self.stream.buffer());
+            self.stream.byte(b' ');
+        };
+        words.into_iter().map(write).count()
+    }
+
+    fn justify(&mut self, sources: &[Source], hint: &Hint) {
+        self.write_sources(sources, hint);
+        self.end_line();
+    }
+
+    fn write_sources(&mut self, sources: &[Source], hint: &Hint) {
+        if sources != [Source::Clauses] {
+            self.stream.text("from ");
+            self.words(sources);
+            hint.spell(self.stream.buffer());
+        }
+    }
+
+    fn end_line(&mut self) {
+        let buffer = self.stream.buffer();
+        while buffer.pop_if(|byte| *byte == b' ').is_some() {}
+        self.stream.byte(b'\n');
+        self.stream.end_step();
+    }
+}

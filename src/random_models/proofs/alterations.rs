@@ -1,0 +1,149 @@
+//! Valid proofs are altered, and brute force judges each step that the checker then accepts.
+
+use std::cell::Cell;
+
+use fastrand::Rng;
+
+use super::super::{for_each_seed, has_great_values, rank, solutions_by_brute_force};
+use super::parts::extend;
+use super::semantics::Assignment;
+use super::{mixed_model, model_of_forms, prove_and_check};
+use crate::check::proof::check;
+use crate::model::Model;
+use crate::options::Options;
+
+#[test]
+fn no_false_step_is_accepted() {
+    let (tried, rejected) = (Cell::new(0), Cell::new(0));
+    for_each_seed(0..300, |seed| {
+        let mut generator =
+            if seed % 3 == 0 { model_of_forms(seed, 3) } else { mixed_model(seed, 6, 300) };
+        let (model, random) = (&generator.model, &mut generator.random);
+        let Some(judge) = Judge::new(model) else { return };
+        let Some(proved) = prove_and_check(model, &Options::default()) else { return };
+        for _ in 0..30 {
+            tried.set(tried.get() + 1);
+            rejected
+                .set(rejected.get() + u32::from(!judge.accepts(&altered(&proved.text, random))));
+        }
+    });
+    assert!(4 * rejected.get() > tried.get(), "{rejected:?} of {tried:?} alterations matter");
+}
+
+#[test]
+fn a_proof_shows_nothing_false_of_another_instance() {
+    let rejected = Cell::new(0);
+    for_each_seed(0..400, |seed| {
+        let mut generator = mixed_model(seed, 6, 300);
+        let Some(proved) = prove_and_check(&generator.model, &Options::default()) else { return };
+        if generator.model.constraints.is_empty() {
+            return;
+        }
+        let (index, kinds) =
+            (generator.random.usize(..generator.model.constraints.len()), generator.kinds());
+        generator.model.constraints[index].constraint = generator.constraint(kinds[0]);
+        let is_rejected =
+            Judge::new(&generator.model).is_some_and(|judge| !judge.accepts(&proved.text));
+        rejected.set(rejected.get() + u32::from(is_rejected));
+    });
+    assert!(rejected.get() > 0);
+}
+
+#[test]
+fn a_proof_that_is_cut_off_is_rejected() {
+    for_each_seed(0..40, |seed| {
+        let model = model_of_forms(seed, 3).model;
+        let text = prove_and_check(&model, &Options::default()).unwrap().text;
+        for length in (0..text.len() - 1).rev().take(60) {
+            assert!(check(&model, &text.as_bytes()[..length]).unwrap().is_err());
+        }
+    });
+}
+
+/// Changes a number, a sign, a word or a whole step. That covers literals, coefficients and premises.
+fn altered(proof: &str, random: &mut Rng) -> String {
+    let mut steps: Vec<String> = proof.lines().map(String::from).collect();
+    let (index, other) = (random.usize(1..steps.len()), random.usize(1..steps.len()));
+    let mut words: Vec<String> = steps[index].split(' ').map(String::from).collect();
+    let at = random.usize(..words.len()).max(1).min(words.len() - 1);
+    match random.u8(..8) {
+        0 => words.clear(),
+        1 => drop(words.remove(at)),
+        2 => words[at] = random.choice(Vec::from_iter(steps[other].split(' '))).unwrap().into(),
+        3 if words[at].contains('=') => words[at] = words[at].replace('=', "!"),
+        3 => words[at] = words[at].replace('!', "="),
+        _ => {
+            let digits = words[at].match_indices(|it: char| it.is_ascii_digit()).map(|it| it.0);
+            if let Some(digit) = random.choice(digits.collect::<Vec<_>>()) {
+                words[at].replace_range(digit..=digit, &random.u8(..6).to_string());
+            }
+        }
+    }
+    steps[index] = words.join(" ");
+    steps.join("\n")
+}
+
+struct Judge<'a> {
+    model: &'a Model,
+    /// With values for the variables of the parts.
+    solutions: Vec<Vec<i64>>,
+}
+
+impl Judge<'_> {
+    /// `None` if terms might leave the range that it computes in.
+    fn new(model: &Model) -> Option<Judge<'_>> {
+        let is_vast = |var| model.variables.domain(var).values().any(|value| value.abs() > 1 << 10);
+        if has_great_values(model)
+            && (model.variables.ids().any(is_vast) || format!("{model:?}").contains("Pow"))
+        {
+            return None;
+        }
+        let unfolded = model.unfolded().unwrap();
+        let extended = solutions_by_brute_force(model).into_iter().map(|it| extend(&unfolded, &it));
+        Some(Judge { model, solutions: extended.map(Option::unwrap).collect() })
+    }
+
+    /// Whether the checker accepts the whole proof. Panics if it accepts a false step.
+    fn accepts(&self, proof: &str) -> bool {
+        let verdict = check(self.model, proof.as_bytes()).unwrap();
+        let accepted = match &verdict {
+            Err(rejection) => rejection.line.saturating_sub(1) as usize,
+            Ok(_) => usize::MAX,
+        };
+        let assignment =
+            |values: &Vec<i64>| Assignment { variables: values.clone(), defined: vec![0] };
+        let mut open: Vec<Assignment> = self.solutions.iter().map(assignment).collect();
+        for step in proof.lines().take(accepted) {
+            let words: Vec<&str> = step.split('%').next().unwrap().split_whitespace().collect();
+            let is_true = match words[..] {
+                ["define", _, term] => {
+                    open.iter_mut().for_each(|it| it.defined.push(it.value(term)));
+                    true
+                }
+                ["keep" | "note", ref rest @ ..] => {
+                    let literals = rest
+                        .iter()
+                        .take_while(|&&word| word != "from")
+                        .filter(|word| !word.starts_with('#'));
+                    open.iter().all(|it| literals.clone().any(|literal| it.satisfies(literal)))
+                }
+                ["solution", ref values @ ..] => {
+                    let values: Vec<i64> =
+                        values.iter().map(|value| value.parse().unwrap()).collect();
+                    if self.model.objective.is_some() {
+                        open.retain(|it| {
+                            rank(self.model, &it.variables) < rank(self.model, &values)
+                        });
+                    }
+                    self.model.violation(&values).is_none()
+                }
+                ["end", "unsatisfiable"] => self.solutions.is_empty(),
+                ["end", "optimum"] => open.is_empty() && !self.solutions.is_empty(),
+                ["end", "satisfiable"] => !self.solutions.is_empty(),
+                _ => true,
+            };
+            assert!(is_true, "`{step}` is false\n{:?}\n{proof}", self.model);
+        }
+        verdict.is_ok()
+    }
+}

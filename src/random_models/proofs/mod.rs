@@ -1,0 +1,188 @@
+//! Signed proofs of random models: the checker accepts what the solver writes.
+
+mod alterations;
+mod parts;
+mod semantics;
+
+use std::io::{Read, Seek};
+use std::sync::atomic::AtomicBool;
+
+use super::generator::Generator;
+use super::{KINDS, Recorder, for_each_seed, has_great_values, rank, solutions_by_brute_force};
+use crate::check::proof::{Rejection, check};
+use crate::model::{Aggregate, Constraint, Expr, Model, Objective, Op, Sense, Stated};
+use crate::options::{Options, Technique};
+use crate::proof::{Proof, ProofFormat};
+use crate::set::IntSet;
+use crate::solver::{Outcome, Request, SolveError, Status, solve};
+use crate::statistics::Counts;
+
+#[test]
+fn each_kind_of_constraint_is_proved() {
+    for_each_seed(0..1500, |seed| {
+        let mut generator = Generator::new(seed, 6, 1000);
+        generator.constrain(1, &[(seed % u64::from(KINDS)) as u8]);
+        generator.model.objective = Some(generator.objective());
+        prove_what_brute_force_finds(&mut generator);
+    });
+}
+
+#[test]
+fn mixed_models_are_proved() {
+    for_each_seed(0..600, |seed| prove_what_brute_force_finds(&mut mixed_model(seed, 10, 1500)));
+}
+
+#[test]
+fn larger_models_are_proved() {
+    for_each_seed(0..150, |seed| {
+        let mut generator = Generator::new(seed, 24, u64::MAX);
+        let (count, kinds) = (generator.random.usize(10..50), generator.kinds());
+        generator.constrain(count, &kinds);
+        generator.model.objective = Some(generator.objective());
+        prove_and_check(&generator.model, &Options::random(&mut generator.random));
+    });
+}
+
+#[test]
+fn every_combine_rule_is_proved() {
+    let uses = std::cell::RefCell::new(Counts::default());
+    for_each_seed(0..400, |seed| {
+        let without = vec![Technique::Tabulation];
+        let options = Options { no_presolve: seed % 3 > 0, without, seed, ..Options::default() };
+        let proved =
+            prove_and_check(&model_of_forms(seed, 9).model, &options).expect("it is small");
+        proved
+            .outcome
+            .statistics
+            .combine
+            .iter()
+            .for_each(|(rule, it)| uses.borrow_mut().add(rule, it));
+    });
+    let rules =
+        "xor difference gap gap-extend gap-meet disjunction clique cutting-plane linear substitute";
+    for rule in rules.split(' ') {
+        assert!(uses.borrow().get(rule) > 0, "{rule} is not among {uses:?}");
+    }
+}
+
+/// It has no solution as often as not, unless it has an objective.
+fn mixed_model(seed: u64, variables: usize, max_points: u64) -> Generator {
+    let mut generator = Generator::new(seed, variables, max_points);
+    let (count, kinds) = (generator.random.usize(2..10), generator.kinds());
+    let planted = generator.constrain(count, &kinds);
+    if generator.one_in(2) {
+        generator.model.objective = Some(generator.objective());
+    } else {
+        generator.constrain(3, &kinds);
+    }
+    if generator.one_in(4) {
+        let clause = generator.clause_on_booleans(&planted);
+        generator.model.cnf.add_clause(&clause);
+    }
+    generator
+}
+
+/// The shapes that the Combine rules speak of, on about so many variables.
+fn model_of_forms(seed: u64, variables: usize) -> Generator {
+    let mut generator = Generator::new(seed, 0, 1);
+    let shapes: &[u8] =
+        [&[0, 0, 1][..], &[1, 2, 2], &[3, 3, 4], &[5], &[2, 3, 4, 5, 6, 6]][seed as usize % 5];
+    let domain = match shapes[0] {
+        0 | 1 => IntSet::range(0, 1),
+        5 => IntSet::range(0, 3),
+        _ => IntSet::range(-6, 12),
+    };
+    let count = if domain.len() == 2 { 2 * variables } else { variables };
+    generator.model.variables.add_many(count, &domain);
+    let planted = generator.point();
+    for _ in 0..generator.random.usize(count..5 * count) {
+        let shape = generator.pick(shapes);
+        let mut test = generator.form(shape);
+        if generator.one_in(3) && shapes != [5] {
+            let shape = generator.pick(shapes);
+            let guard =
+                if domain.len() == 2 { Expr::Var(generator.var()) } else { generator.form(shape) };
+            test = Expr::apply(Op::Or, [guard, test]);
+        }
+        let constraint = Constraint::Intension(test);
+        if constraint.holds(&planted) || generator.one_in(30) {
+            generator.model.constraints.push(Stated { constraint, line: 0, label: None });
+        }
+    }
+    let signed =
+        |var| Expr::apply(Op::Mul, [Expr::Const(generator.random.i64(-2..=2)), Expr::Var(var)]);
+    let terms = generator.model.variables.ids().map(signed).collect();
+    generator.model.objective =
+        Some(Objective { sense: Sense::Minimize, aggregate: Aggregate::Sum, terms });
+    generator
+}
+
+impl Generator {
+    fn form(&mut self, shape: u8) -> Expr {
+        let vars = self.many(5, |it| Expr::Var(it.var()));
+        let (a, b) = (vars[0].clone(), vars[1].clone());
+        let shift = Expr::Const(self.random.i64(-3..=2));
+        let shifted = Expr::apply(Op::Add, [b.clone(), shift.clone()]);
+        match shape {
+            0 => Expr::apply(Op::Xor, vars[..self.random.usize(2..=5)].to_vec()),
+            1 => Expr::apply(Op::Or, [a, Expr::apply(Op::Not, [b]), vars[2].clone()]),
+            2 => {
+                let weighted =
+                    |var| Expr::apply(Op::Mul, [Expr::Const(self.random.i64(-3..=3)), var]);
+                Expr::apply(Op::Ge, [Expr::apply(Op::Add, vars.into_iter().map(weighted)), shift])
+            }
+            3 => Expr::apply(Op::Ge, [a, shifted]),
+            4 => {
+                let hole = (0..self.random.i64(1..5)).map(Expr::Const).chain([shift]);
+                Expr::apply(Op::NotIn, [a].into_iter().chain(hole))
+            }
+            5 => Expr::apply(Op::Ne, [a, b]),
+            _ => Expr::apply(Op::Eq, [a, shifted]),
+        }
+    }
+}
+
+fn prove_what_brute_force_finds(Generator { model, random, .. }: &mut Generator) {
+    let best = solutions_by_brute_force(model).into_iter().map(|it| rank(model, &it)).min();
+    for options in [Options::default(), Options::random(random)] {
+        let Some(proved) = prove_and_check(model, &options) else { return };
+        assert!(proved.outcome.is_complete);
+        assert_eq!(proved.last.map(|last| rank(model, &last)), best, "{options:?}\n{model:?}");
+    }
+}
+
+struct Proved {
+    outcome: Outcome,
+    last: Option<Vec<i64>>,
+    text: String,
+}
+
+/// `None` if the model is refused because it could overflow.
+fn prove_and_check(model: &Model, options: &Options) -> Option<Proved> {
+    let (stop, mut file) = (AtomicBool::new(false), tempfile::tempfile().unwrap());
+    let mut recorder = Recorder { solutions: Vec::new(), max_ticks: 3_000_000, stop: &stop };
+    let proof = Proof::new(ProofFormat::Signed, Box::new(file.try_clone().unwrap()));
+    let outcome =
+        match solve(model, options, Request { proof, ..Request::new(&stop) }, &mut recorder) {
+            Ok(outcome) => outcome,
+            Err(SolveError::Refused { .. }) if has_great_values(model) => return None,
+            Err(error) => panic!("{error}\n{options:?}\n{model:?}"),
+        };
+    let mut text = String::new();
+    file.rewind().and_then(|()| file.read_to_string(&mut text)).unwrap();
+    match (check(model, text.as_bytes()).unwrap(), outcome.status) {
+        (Ok(claim), Status::Unsatisfiable) => assert_eq!(claim, "the instance has no solution"),
+        (Ok(claim), Status::Optimum) => assert!(claim.starts_with("the optimum is"), "{claim}"),
+        (Ok(claim), Status::Satisfiable) => assert_eq!(claim, "the instance has a solution"),
+        (Err(Rejection { cause, .. }), Status::Unknown) if cause.contains("nothing is claimed") => {
+        }
+        (verdict, _) => {
+            let end =
+                verdict.as_ref().err().map_or(usize::MAX, |rejection| rejection.line as usize);
+            let steps = text.lines().take(end).collect::<Vec<_>>().join("\n");
+            let last = steps.lines().last().unwrap_or_default();
+            panic!("{verdict:?} {last}\n{options:?}\n{model:?}\n{steps}");
+        }
+    }
+    Some(Proved { outcome, last: recorder.solutions.pop(), text })
+}

@@ -1,0 +1,95 @@
+//! Signed proofs, from `kishon FILE PROOF` to `kishon check`.
+
+use crate::common::*;
+
+fn pigeons(holes: usize) -> String {
+    xcsp(holes + 1, &format!("1..{holes}"), "<allDifferent> x[] </allDifferent>", None)
+}
+
+fn assert_verdict(run: Run, status: &str, remark: &str) {
+    let code = i32::from(status != "VERIFIED");
+    assert!(run.assert_answer(status, code).stdout.contains(remark), "{}", run.stdout);
+}
+
+#[test]
+fn every_kind_of_answer_is_verified() {
+    let folder = Folder::with(&[
+        ("csp", &pigeons(5)),
+        ("cop", &small_optimisation()),
+        ("xor", "p cnf 2 2\nx1 2 0\nx-1 2 0\n"),
+        ("unsat", UNSATISFIABLE),
+        ("sat", SATISFIABLE),
+    ]);
+    for (file, flags, status, code, remark) in [
+        ("csp", "", "UNSATISFIABLE", 20, "has no solution"),
+        ("cop", "", "OPTIMUM FOUND", 30, "the optimum is"),
+        ("xor", "", "UNSATISFIABLE", 20, "has no solution"),
+        ("unsat", "--proof-format signed", "UNSATISFIABLE", 20, "has no solution"),
+        ("sat", "--proof-format signed", "SATISFIABLE", 10, "has a solution"),
+    ] {
+        folder.run(&format!("{file} proof {flags}")).assert_answer(status, code);
+        assert_verdict(folder.run(&format!("check {file} --proof proof")), "VERIFIED", remark);
+        assert_verdict(folder.run(&format!("check {file} --proof - < proof")), "VERIFIED", remark);
+    }
+}
+
+#[test]
+fn a_cycle_of_creeping_bounds_is_proved() {
+    let cycle = "<intension> lt(x[0],x[1]) </intension> <intension> lt(x[1],x[2]) </intension> \
+                 <intension> lt(x[2],x[0]) </intension>";
+    let folder = Folder::with(&[("cycle", &xcsp(3, "0..1000000000", cycle, None))]);
+    folder.run("cycle proof --no-presolve").assert_answer("UNSATISFIABLE", 20);
+    assert_verdict(folder.run("check cycle --proof proof"), "VERIFIED", "has no solution");
+}
+
+#[test]
+fn a_bad_proof_is_rejected_at_its_first_bad_step() {
+    let folder =
+        Folder::with(&[("csp", &pigeons(3)), ("other", &pigeons(4)), ("unsat", UNSATISFIABLE)]);
+    folder.run("csp proof").assert_answer("UNSATISFIABLE", 20);
+    assert_verdict(
+        folder.run("check other --proof proof"),
+        "NOT VERIFIED",
+        "proof:1: the proof is of another",
+    );
+    for (steps, remark) in [
+        ("keep x1=1\n", "bad:2: the clause does not follow by resolution"),
+        ("\nkeep x1=1 from c9.1\n", "bad:3: the instance has no part c9.1"),
+        ("keep x1=1 from #7\n", "bad:2: no clause is called #7"),
+        ("solution 1 2 3 3\n", "bad:2: this is no solution"),
+        ("end unsatisfiable\n", "bad:2: the steps do not show"),
+        ("trust x1=1\n", "bad:2: expected a step"),
+        ("", "stops before its `end`"),
+    ] {
+        folder.write("bad", format!("kishon-proof 1 4 2\n{steps}"));
+        assert_verdict(folder.run("check csp --proof bad"), "NOT VERIFIED", remark);
+    }
+    folder.write("later", "kishon-proof 2 4 2\n");
+    assert_verdict(folder.run("check csp --proof later"), "NOT VERIFIED", "version 1");
+    folder.run("unsat drat").assert_answer("UNSATISFIABLE", 20);
+    assert_verdict(folder.run("check unsat --proof drat"), "NOT VERIFIED", "no signed proof");
+    folder.run("check csp --proof missing").assert_error("missing: cannot open");
+}
+
+#[test]
+fn a_proof_reads_alike_in_any_encoding_and_with_any_line_ends() {
+    let folder = Folder::with(&[("cop", &small_optimisation())]);
+    folder.run("cop proof").assert_answer("OPTIMUM FOUND", 30);
+    let text = folder.read("proof");
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let spaced = text.replace(' ', " \t").replace('\n', " \n\n");
+    let texts =
+        [format!("\u{feff}{text}"), text.replace('\n', "\r\n"), text.replace('\n', "\r"), spaced];
+    for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, text.trim_end().into()]) {
+        folder.write("copy", bytes);
+        assert_verdict(folder.run("check cop --proof copy"), "VERIFIED", "the optimum is");
+    }
+}
+
+#[test]
+fn a_run_that_stops_early_claims_no_optimum() {
+    let folder = Folder::with(&[("hard", &hard_optimisation())]);
+    folder.run("hard proof --conflict-limit 300").assert_answer("SATISFIABLE", 10);
+    assert_verdict(folder.run("check hard --proof proof"), "VERIFIED", "has a solution");
+    folder.run("hard /dev/full").assert_error("/dev/full: cannot write the proof");
+}
