@@ -87,8 +87,27 @@ fn parse_status(text: &str) -> std::result::Result<Option<Truth>, String> {
     }))
 }
 
-/// Several integers for a lexicographic objective.
+/// An integer, or for a lexicographic objective a tuple. Without brackets, `1 025` would be both.
 fn parse_cost(text: &str) -> std::result::Result<Vec<i64>, String> {
-    let terms = text.split_whitespace().map(str::parse).collect::<std::result::Result<_, _>>();
-    terms.map_err(|_| format!("the objective {text:?} is not an integer"))
+    let tuple = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let terms = tuple.map_or(vec![text], |inside| inside.split(',').map(str::trim).collect());
+    // Data frames write a column with gaps as floats.
+    let integer = |term: &str| term.strip_suffix(".0").unwrap_or(term).parse().ok();
+    let cost: Option<Vec<i64>> = terms.into_iter().map(integer).collect();
+    cost.ok_or_else(|| format!("the objective {text:?} is not an integer, or a tuple like (3, 25)"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_cost;
+
+    #[test]
+    fn a_cost_is_read_only_if_it_has_one_meaning() {
+        assert_eq!(parse_cost("-1025"), Ok(vec![-1025]));
+        assert_eq!(parse_cost("1025.0"), Ok(vec![1025]));
+        assert_eq!(parse_cost("(1, -25)"), Ok(vec![1, -25]));
+        for text in ["1 025", "1,025", "1.000", "1.025E+03", "()"] {
+            assert!(parse_cost(text).is_err(), "{text}");
+        }
+    }
 }

@@ -112,7 +112,8 @@ fn over_time(
         let times: LogCoord<f64> = (LEAST_SECONDS..limit).log_scale().into();
         let values: RangedCoordf64 = values.into();
         let mut chart = axes(&plot, times, values, "seconds", label)?;
-        for (line, curve) in (0..).zip(curves) {
+        // Where curves coincide, the first solver shows, and the virtual best hides none.
+        for (line, curve) in (0..curves.len() as i32).zip(curves).rev() {
             let style = colour(curve.entrant).stroke_width(2);
             let times = curve.points.iter().map(|point| point.0.clamp(LEAST_SECONDS, limit));
             let spans = times.clone().zip(times.skip(1).chain([limit]));
