@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
 # Tests the PyCSP3 client against the package from PyPI, which goes into target/.
+#
+#     scripts/test_pycsp3.sh target/debug/kishon
 set -euo pipefail
+binaries=$(dirname "$(realpath "$1")")
 cd "$(dirname "$0")/.."
 
 readonly root=$PWD venv=$PWD/target/pycsp3-venv
 [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
 "$venv/bin/pip" install --quiet --disable-pip-version-check pycsp3==2.6.1
-cargo build --locked
-export PATH="$root/target/debug:$PATH" PYTHONPATH="$root/examples" PYTHONDONTWRITEBYTECODE=1
+export PATH="$binaries:$PATH" PYTHONPATH="$root/examples" PYTHONDONTWRITEBYTECODE=1
 
 # PyCSP3 leaves its instances and logs in the current folder.
 scratch=$(mktemp -d)
