@@ -39,6 +39,7 @@ class Checkers:
         try:
             run = subprocess.run(
                 [*command, formula, proof],
+                env=os.environ | {"RUST_BACKTRACE": "0"},
                 capture_output=True,
                 text=True,
                 timeout=seconds,
@@ -52,9 +53,9 @@ class Checkers:
         return " ".join(["REJECTED:", *(run.stderr or run.stdout).split()])[:400]
 
 
-def expected_verdict(proof_format: str, exit_code: int) -> str | None:
-    """What the checker must say after kishon has ended so. DRAT speaks only of refutations."""
+def expected_verdict(proof_format: str, answer: str) -> str | None:
+    """What the checker must say of the proof of this answer. DRAT speaks only of refutations."""
     if proof_format != "veripb":
-        return "VERIFIED" if exit_code == 20 else None
-    conclusions = {20: "UNSATISFIABLE", 10: "SATISFIABLE", 0: "NO CONCLUSION"}
-    return f"VERIFIED {conclusions[exit_code]}"
+        return "VERIFIED" if answer == "UNSAT" else None
+    conclusions = {"UNSAT": "UNSATISFIABLE", "SAT": "SATISFIABLE", "UNKNOWN": "NO CONCLUSION"}
+    return f"VERIFIED {conclusions[answer]}"

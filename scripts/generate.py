@@ -44,12 +44,12 @@ class Cnf:
             for old, new in zip(before, counts[1:]):
                 self.add(-literal, -old, new)
 
-    def xor(self, variables: Sequence[int], odd: bool) -> None:
-        """Cuts a long XOR into pieces of four variables, and spells each one out."""
-        while len(variables) > 4:
+    def xor(self, variables: Sequence[int], odd: bool, piece: int = 4) -> None:
+        """Cuts a long XOR into pieces of so many variables, and spells each one out."""
+        while len(variables) > piece:
             link = self.fresh(1)
-            self.xor([*variables[:3], *link], odd=False)
-            variables = [*variables[3:], *link]
+            self.xor([*variables[: piece - 1], *link], odd=False, piece=piece)
+            variables = [*variables[piece - 1 :], *link]
         for values in product((0, 1), repeat=len(variables)):
             if sum(values) % 2 != odd:
                 self.add(*(-var if value else var for var, value in zip(variables, values)))

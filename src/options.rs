@@ -110,6 +110,8 @@ pub enum Technique {
     Cardinalities,
     /// Recovery of allDifferent from disequalities
     Cliques,
+    /// Trying one value for all variables, before search
+    Lucky,
     /// Local search on clauses, for phases
     Walking,
     /// Large-neighbourhood search
@@ -132,7 +134,7 @@ impl Options {
             Xors | Gauss | Cardinalities | Cliques => {
                 presolves && self.learning == Learning::Combine
             }
-            Relaxation => presolves && self.preset == Preset::Tuned,
+            Lucky | Relaxation => presolves && self.preset == Preset::Tuned,
             Walking | Neighbourhoods => {
                 self.preset == Preset::Tuned && self.learning != Learning::None
             }

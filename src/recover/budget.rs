@@ -47,7 +47,6 @@ impl Budget<'_> {
         self.left() == 0
     }
 
-    #[cfg(test)]
     pub fn unlimited() -> Budget<'static> {
         static NEVER: AtomicBool = AtomicBool::new(false);
         Budget { spent: 0, limit: u64::MAX, ceiling: u64::MAX, stop: &NEVER }

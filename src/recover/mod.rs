@@ -59,7 +59,7 @@ impl Recovery {
         let is_on = options.uses(Technique::Xors) || options.uses(Technique::Cardinalities);
         if is_on && engine.clauses().long().nth(MAX_CLAUSES).is_none() {
             if let Err(refuted) = recovery.start(engine, options, &mut Budget::new(stop), counts) {
-                refuted.report(engine, counts);
+                refuted.report(recovery.counting.as_ref(), engine, counts);
             }
             recovery.reviewed_at = (0, engine.ticks);
         }
@@ -86,7 +86,7 @@ impl Recovery {
         if let Some(counting) = self.counting.as_mut().filter(|it| it.is_due(engine.ticks)) {
             counts.add("counting_retries", 1);
             if let Err(refuted) = counting.retry(&mut Budget::new(stop)) {
-                refuted.report(engine, counts);
+                refuted.report(Some(counting), engine, counts);
             }
         }
         self.counting.take_if(|counting| counting.is_exhausted());

@@ -1,5 +1,6 @@
 //! The ways in which recovery shows that there is no solution.
 
+use super::counting::Counting;
 use crate::engine::{Engine, Inequality, Lit};
 use crate::proof::Derivation;
 use crate::statistics::Counts;
@@ -20,7 +21,7 @@ pub enum Refuted {
 }
 
 impl Refuted {
-    pub fn report(self, engine: &mut Engine, counts: &mut Counts) {
+    pub fn report(self, counting: Option<&Counting>, engine: &mut Engine, counts: &mut Counts) {
         counts.add("refuted_by_recovery", 1);
         match (self, engine.proof.veripb()) {
             (Refuted::ByPropagation, _) | (_, None) => {}
@@ -28,7 +29,10 @@ impl Refuted {
             (Refuted::ByDivision { sum, modulus, divisor }, Some(proof)) => {
                 proof.refute_by_division(&sum, modulus, divisor);
             }
-            (Refuted::BySum(summands), Some(proof)) => proof.refute_by_sum(&summands),
+            (Refuted::BySum(summands), Some(proof)) => {
+                let counting = counting.expect("only counting forms sums");
+                proof.refute_by_sum(&summands, &mut counting.forces());
+            }
         }
         engine.refute();
     }

@@ -1,5 +1,7 @@
 //! Overwriting the saved phases from time to time, so that search does not stay in one place.
 
+use std::sync::atomic::AtomicBool;
+
 use super::branch::initial_weights;
 use super::pace::slow_growth;
 use super::phases::Guide;
@@ -7,7 +9,7 @@ use super::sweep::Sweep;
 use super::{Problem, Search};
 use crate::engine::View;
 use crate::options::Technique;
-use crate::simplify::walk;
+use crate::simplify::{lucky_values, walk};
 
 const MIN_WALK_TICKS: u64 = 3_000_000;
 
@@ -59,6 +61,16 @@ impl Search {
         // New values get their chance only if the model's own variables are decided first again.
         if source != Best && !self.problem.is_clausal && self.phases.incumbent.is_empty() {
             self.weights.reset(initial_weights(&self.problem, &self.engine, random), domains);
+        }
+    }
+
+    /// With a solution of the clauses as its phases, search finds it without a conflict.
+    pub(super) fn try_luck(&mut self, stop: &AtomicBool) {
+        if !self.engine.is_refuted()
+            && let Some(values) = lucky_values(&mut self.engine, stop)
+        {
+            self.statistics.techniques.add("lucky_phases", 1);
+            self.phases.rephase(|_, var| Some(values[var.index()].into()));
         }
     }
 

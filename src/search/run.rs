@@ -100,7 +100,12 @@ impl Run<'_> {
         if !engine.is_refuted() {
             simplifier.preprocess(engine, self.stop, &mut statistics.techniques);
         }
-        if options.uses(Technique::Relaxation) && !self.problem.is_clausal && self.advice.is_none()
+        if self.options.uses(Technique::Lucky) && self.problem.is_clausal {
+            self.search.try_luck(self.stop);
+        }
+        if self.options.uses(Technique::Relaxation)
+            && !self.problem.is_clausal
+            && self.advice.is_none()
         {
             self.relax();
         }

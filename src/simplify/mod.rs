@@ -15,6 +15,7 @@ mod equivalences;
 mod extension;
 mod formula;
 mod gates;
+mod lucky;
 mod probe;
 mod subsume;
 #[cfg(test)]
@@ -25,6 +26,7 @@ mod work;
 
 use std::sync::atomic::AtomicBool;
 
+pub use lucky::lucky_values;
 pub use walk::walk;
 
 use crate::engine::{Engine, Learned, Lit, Var};

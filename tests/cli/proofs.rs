@@ -1,17 +1,75 @@
 //! Where proofs go, and when they are refused.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
+
+use nix::sys::stat::Mode;
+use nix::unistd::mkfifo;
 
 use crate::common::*;
+
+const FORMATS: [&str; 3] = ["drat", "drat-text", "veripb"];
 
 #[test]
 fn a_proof_ends_in_the_empty_clause_in_either_spelling() {
     let folder = Folder::with(&[("unsat", UNSATISFIABLE)]);
-    let run = folder.run("unsat binary");
-    assert!(run.assert_answer("UNSATISFIABLE", 20).stdout.contains("DRAT cannot justify is off"));
+    folder.run("unsat binary").assert_answer("UNSATISFIABLE", 20);
     assert!(fs::read(folder.path("binary")).unwrap().ends_with(b"a\0"));
     folder.run("unsat --proof text --proof-format drat-text").assert_answer("UNSATISFIABLE", 20);
     assert_eq!(folder.read("text").lines().last(), Some("0"));
+}
+
+#[test]
+fn a_comment_names_the_reasoning_that_is_off_and_the_format_that_keeps_it() {
+    let folder = Folder::with(&[("unsat", UNSATISFIABLE)]);
+    let has_caveat = |flags: &str| {
+        let run = folder.run(&format!("unsat proof {flags}"));
+        let comments = run.assert_answer("UNSATISFIABLE", 20).lines('c');
+        comments.iter().any(|it| it.contains("XORs, cardinalities") && it.contains("veripb"))
+    };
+    assert!(has_caveat("") && has_caveat("--proof-format drat-text"));
+    assert!(!has_caveat("--proof-format veripb") && !has_caveat("--learning clauses"));
+}
+
+#[test]
+fn a_veripb_proof_concludes_with_the_answer() {
+    let hard = hard_formula(1000);
+    let folder = Folder::with(&[("unsat", UNSATISFIABLE), ("sat", SATISFIABLE), ("hard", &hard)]);
+    for (file, conclusion) in [("unsat", "UNSAT :"), ("sat", "SAT : x1 ~x2 x3;"), ("hard", "NONE;")]
+    {
+        folder.run(&format!("{file} proof --proof-format veripb --conflict-limit 9"));
+        let proof = folder.read("proof");
+        assert!(proof.contains(&format!("\nconclusion {conclusion}")), "{proof}");
+        assert!(proof.ends_with("end pseudo-Boolean proof;\n"), "{proof}");
+    }
+}
+
+#[test]
+fn a_pipe_gets_the_same_proof_as_a_file() {
+    let folder = Folder::with(&[("unsat", UNSATISFIABLE), ("hard", &hard_formula(1000))]);
+    mkfifo(&folder.path("pipe"), Mode::S_IRWXU).unwrap();
+    for format in FORMATS {
+        // The second proof is larger than a pipe holds.
+        for (file, status, code) in [("unsat", "UNSATISFIABLE", 20), ("hard", "UNKNOWN", 0)] {
+            let flags = format!("--proof-format {format} --conflict-limit 2000");
+            folder.run(&format!("{file} copy {flags}"));
+            let running = folder.start(&format!("{file} pipe {flags}"));
+            let piped = fs::read(folder.path("pipe")).unwrap();
+            running.finish().assert_answer(status, code);
+            assert!(piped == fs::read(folder.path("copy")).unwrap(), "{file} {format}");
+        }
+    }
+}
+
+#[test]
+fn a_proof_is_streamed_and_ends_the_run_when_its_reader_leaves() {
+    let folder = Folder::with(&[("hard", &hard_formula(1000))]);
+    mkfifo(&folder.path("pipe"), Mode::S_IRWXU).unwrap();
+    for format in FORMATS {
+        let running = folder.start(&format!("hard pipe --proof-format {format}"));
+        File::open(folder.path("pipe")).unwrap().read_exact(&mut [0; 100]).unwrap();
+        running.finish().assert_error("pipe: cannot write the proof");
+    }
 }
 
 #[test]
@@ -42,8 +100,16 @@ fn a_proof_overwrites_no_instance() {
 #[test]
 fn a_proof_that_cannot_be_written_leaves_no_answer() {
     let folder = Folder::with(&[("unsat", UNSATISFIABLE), ("hard", &hard_formula(1000))]);
-    folder.run("unsat no/proof").assert_error("no/proof: cannot write the proof");
-    folder.run("unsat /dev/full").assert_error("/dev/full: cannot write the proof");
-    let past_its_size = folder.start_after("ulimit -f 8", "hard proof").finish();
-    past_its_size.assert_error("proof: cannot write the proof");
+    for format in FORMATS {
+        for (setup, file, proof) in [
+            (":", "unsat", "no/proof"),
+            (":", "unsat", "."),
+            (":", "unsat", "/dev/full"),
+            (":", "hard", "/dev/full"),
+            ("ulimit -f 8", "hard", "proof"),
+        ] {
+            let run = folder.start_after(setup, &format!("{file} {proof} --proof-format {format}"));
+            run.finish().assert_error(&format!("{proof}: cannot write the proof"));
+        }
+    }
 }

@@ -4,12 +4,16 @@ use super::VeriPb;
 use super::steps::{Id, Steps};
 use crate::engine::{Inequality, Lit};
 
+/// Tells whether unit propagation makes all of the second literals true once the first are false.
+/// It may say no where it does not know, at the price of a step for each of the second.
+pub type Forces<'a> = &'a mut dyn FnMut(&[Lit], &[Lit]) -> bool;
+
 impl VeriPb {
     /// Adds up weighted inequalities, each as [`Steps::cardinality`] needs it, to a contradiction.
-    pub fn refute_by_sum(&mut self, summands: &[(Inequality, u32)]) {
+    pub fn refute_by_sum(&mut self, summands: &[(Inequality, u32)], forces: Forces) {
         let steps = &mut self.steps;
         let ids: Vec<_> =
-            summands.iter().map(|(it, weight)| (steps.cardinality(it), *weight)).collect();
+            summands.iter().map(|(it, weight)| (steps.cardinality(it, forces), *weight)).collect();
         steps.stream.text("pol");
         steps.sum(ids);
         steps.end();
@@ -19,7 +23,11 @@ impl VeriPb {
 impl Steps {
     /// Proves that at least so many literals are true. Each clause that this implies must follow
     /// by unit propagation.
-    pub(super) fn cardinality(&mut self, Inequality { terms, min }: &Inequality) -> Id {
+    pub(super) fn cardinality(
+        &mut self,
+        Inequality { terms, min }: &Inequality,
+        forces: Forces,
+    ) -> Id {
         debug_assert!(terms.iter().all(|term| term.weight() == 1));
         let literals: Vec<Lit> =
             terms.iter().map(|term| Lit::new(term.var, term.coefficient > 0)).collect();
@@ -27,7 +35,7 @@ impl Steps {
         let start = self.next_id();
         let id = match literals.len() - degree as usize {
             spare if spare + 1 == literals.len() => self.rup(literals),
-            spare => self.all_but(spare, &literals, &mut Vec::new()),
+            spare => self.all_but(spare, &literals, &mut Vec::new(), forces),
         };
         self.delete_range(start, id);
         id
@@ -35,14 +43,23 @@ impl Steps {
 
     /// Proves that all but `spare` of the literals are true, unless one of `excuses` is. The
     /// coefficient of an excuse is the degree.
-    fn all_but(&mut self, spare: usize, literals: &[Lit], excuses: &mut Vec<Lit>) -> Id {
+    fn all_but(
+        &mut self,
+        spare: usize,
+        literals: &[Lit],
+        excuses: &mut Vec<Lit>,
+        forces: Forces,
+    ) -> Id {
+        if spare == 0 && forces(excuses, literals) {
+            return self.rup_all(excuses, literals);
+        }
         // For each literal: if it is false, the earlier ones have one less to spare.
         let mut cases = Vec::with_capacity(literals.len() - spare);
         for (index, &lit) in literals.iter().enumerate().skip(spare) {
             excuses.push(lit);
             cases.push(match spare {
                 0 => self.rup(excuses.iter().copied()),
-                _ => self.all_but(spare - 1, &literals[..index], excuses),
+                _ => self.all_but(spare - 1, &literals[..index], excuses, forces),
             });
             excuses.pop();
         }

@@ -92,7 +92,8 @@ impl VeriPb {
         match self.conclusion {
             Conclusion::None => self.steps.stream.text("NONE"),
             Conclusion::Solution(values) => {
-                self.steps.stream.text(if values.is_empty() { "SAT" } else { "SAT :" });
+                // The checker takes an empty solution for none.
+                self.steps.stream.text(if values.is_empty() { "SAT : y1" } else { "SAT :" });
                 for (var, value) in (1..).zip(values) {
                     self.steps.literal(if value { var } else { -var });
                     self.steps.stream.end_step();

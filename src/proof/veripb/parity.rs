@@ -70,7 +70,7 @@ impl Steps {
         match &node.source {
             Source::Xor(xor) => self.equation_of_xor(xor),
             Source::Equation(equation) => {
-                [self.cardinality(equation), self.cardinality(&equation.reversed())]
+                [equation, &equation.reversed()].map(|it| self.cardinality(it, &mut |_, _| false))
             }
             Source::Lemma(sum) => self.summands(sum, 2).map(|summands| {
                 self.stream.text("pol");
@@ -96,7 +96,7 @@ impl Steps {
                 self.stream.text("red y");
                 self.stream.number(pair);
                 self.stream.text(arrow);
-                self.terms(1, literals.iter().copied());
+                self.terms(1, &literals);
                 self.at_least(2 * count);
                 self.stream.text(" : y");
                 self.stream.number(pair);
@@ -107,34 +107,43 @@ impl Steps {
         let end = self.next_id();
         let halves = [1, -1].map(|sign| {
             self.stream.text("pbc");
-            self.terms(sign, literals.iter().copied());
+            self.terms(sign, &literals);
             for pair in pairs.clone() {
                 self.number(-2 * sign);
                 self.stream.text(" y");
                 self.stream.number(pair);
             }
             self.at_least(sign * i64::from(*odd));
-            self.stream.text(" : subproof\n");
-            self.count();
-            self.refute_cases(&mut Vec::new(), literals.get(1..).unwrap_or_default());
-            self.rup([]);
-            self.stream.text("qed : -1");
-            self.end()
+            self.subproof(&mut Vec::new(), literals.get(1..).unwrap_or_default())
         });
         self.delete_range(start, end);
         halves
+    }
+
+    /// Ends a `pbc` step by the cases of `open`. Under its negation, all of `clause` is false.
+    fn subproof(&mut self, clause: &mut Vec<Lit>, open: &[Lit]) -> Id {
+        self.stream.text(" : subproof\n");
+        self.count();
+        self.refute_cases(clause, open);
+        self.rup([]);
+        self.stream.text("qed : -1");
+        self.end()
     }
 
     /// Makes `clause` follow by unit propagation, given that it does once `open` is assigned.
     fn refute_cases(&mut self, clause: &mut Vec<Lit>, open: &[Lit]) {
         let Some((&lit, rest)) = open.split_first() else { return };
         clause.push(lit);
-        let start = self.next_id();
-        self.refute_cases(clause, rest);
-        let id = self.rup(clause.iter().copied());
-        // The checker would be slowed by the many cases of a long XOR.
         if rest.len() > 3 {
-            self.delete_range(start, id);
+            // The many cases of a long XOR would slow the checker. It allows no deletion here, but
+            // drops the steps of a subproof at its end.
+            self.stream.text("pbc");
+            self.terms(1, clause);
+            self.at_least(1);
+            self.subproof(clause, rest);
+        } else {
+            self.refute_cases(clause, rest);
+            self.rup(clause.iter().copied());
         }
         clause.pop();
         clause.push(!lit);

@@ -142,13 +142,7 @@ impl VeriPb {
         let steps = &mut self.steps;
         self.scaffolding.extend(violation.map(|it| steps.clause_of_xor(&form.derivation, it)));
         let Some(guard) = guard else { return };
-        let condition = (!form.assumed.is_empty()).then(|| {
-            steps.stream.text("rup");
-            steps.terms(form.assumed.len() as i64, guard);
-            steps.terms(1, form.assumed.iter().copied());
-            steps.at_least(form.assumed.len() as i64);
-            steps.end()
-        });
+        let condition = (!form.assumed.is_empty()).then(|| steps.rup_all(&guard, &form.assumed));
         self.reasons.concluded = Some(Basis::Learned { form, condition });
     }
 

@@ -51,7 +51,7 @@ impl Steps {
         self.stream.number(dimacs.unsigned_abs());
     }
 
-    pub fn terms(&mut self, coefficient: i64, literals: impl IntoIterator<Item = Lit>) {
+    pub fn terms(&mut self, coefficient: i64, literals: &[Lit]) {
         for lit in literals {
             self.number(coefficient);
             self.literal(lit.to_dimacs());
@@ -105,6 +105,15 @@ impl Steps {
     /// A clause that follows by unit propagation.
     pub fn rup(&mut self, literals: impl IntoIterator<Item = Lit>) -> Id {
         self.rup_dimacs(literals.into_iter().map(Lit::to_dimacs))
+    }
+
+    /// Says that all the literals are true, unless one of `excuses` is.
+    pub fn rup_all(&mut self, excuses: &[Lit], literals: &[Lit]) -> Id {
+        self.stream.text("rup");
+        self.terms(literals.len() as i64, excuses);
+        self.terms(1, literals);
+        self.at_least(literals.len() as i64);
+        self.end()
     }
 
     pub fn rup_dimacs(&mut self, literals: impl IntoIterator<Item = i32>) -> Id {

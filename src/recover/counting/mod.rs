@@ -18,6 +18,7 @@ use super::parity::Xor;
 use crate::engine::{Inequality, Lit};
 use crate::proof::Derivation;
 use cliques::Cover;
+use probe::Prober;
 
 /// The stages get small multiples of the effort, in ticks.
 const FIRST_EFFORT: u64 = 500_000;
@@ -87,6 +88,17 @@ impl Counting {
 
     pub fn is_exhausted(&self) -> bool {
         self.effort >= LAST_EFFORT
+    }
+
+    /// Whether propagation fails, or makes all the literals true, once the excuses are false.
+    pub fn forces(&self) -> impl FnMut(&[Lit], &[Lit]) -> bool {
+        let (mut prober, mut budget) = (Prober::new(&self.formula), Budget::unlimited());
+        move |excuses, literals| {
+            let is_forced = !excuses.iter().all(|&lit| prober.assume(!lit, &mut budget))
+                || literals.iter().all(|&lit| prober.is_false(!lit));
+            prober.undo_to(0);
+            is_forced
+        }
     }
 
     pub fn retry(&mut self, budget: &mut Budget) -> Result<(), Refuted> {

@@ -44,7 +44,7 @@ impl Prober<'_> {
     }
 
     #[inline]
-    fn is_false(&self, lit: Lit) -> bool {
+    pub fn is_false(&self, lit: Lit) -> bool {
         self.is_true[(!lit).index()]
     }
 

@@ -289,3 +289,30 @@ fn walking_solves_planted_formulas_and_never_ends_worse() {
         assert_eq!(broken(&phases), 0, "seed {seed}");
     }
 }
+
+#[test]
+fn lucky_values_are_a_solution_and_every_horn_formula_with_one_has_them() {
+    let mut outcomes = BTreeSet::new();
+    for seed in 0..600 {
+        let random = &mut Rng::with_seed(seed);
+        let (mut cnf, is_horn) = (Cnf::random(random), random.bool());
+        if is_horn {
+            let sign = if random.bool() { 1 } else { -1 };
+            let bodies = cnf.clauses.iter_mut().flat_map(|clause| &mut clause[1..]);
+            bodies.for_each(|number| *number = sign * number.abs());
+        }
+        let solutions = solutions(cnf.var_count, &cnf.clauses);
+        let mut bench = Bench::new(cnf);
+        if bench.engine.is_refuted() {
+            continue;
+        }
+        let values = lucky_values(&mut bench.engine, &AtomicBool::new(false));
+        assert_eq!(bench.engine.domains().level(), 0);
+        outcomes.insert((is_horn, values.is_some()));
+        if let Some(values) = values {
+            let point = (0..).zip(values).skip(1).map(|(var, it)| u32::from(it) << var).sum();
+            assert!(solutions.contains(&point), "seed {seed}");
+        }
+    }
+    assert_eq!(outcomes, [(false, false), (false, true), (true, true)].into());
+}
