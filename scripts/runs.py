@@ -1,4 +1,4 @@
-"""Running a solver on CNF files, and measuring what it takes."""
+"""Running a solver on files, and measuring what it takes."""
 
 import bz2
 import gzip
@@ -17,7 +17,7 @@ DECOMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": gzip.decompress,
     ".bz2": bz2.decompress,
 }
-ANSWERS = {0: "UNKNOWN", 10: "SAT", 20: "UNSAT"}
+ANSWERS = {0: "UNKNOWN", 10: "SAT", 20: "UNSAT", 30: "OPTIMUM"}
 
 
 class Run(NamedTuple):

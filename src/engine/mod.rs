@@ -180,6 +180,7 @@ impl Engine {
     /// [`Engine::decide`] for a free literal.
     #[inline]
     pub fn decide_lit(&mut self, lit: Lit) {
+        debug_assert!(self.domains.is_boolean(lit.var()));
         self.open_level();
         self.domains.assign(lit, Reason::Unexplained);
     }

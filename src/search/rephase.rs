@@ -67,6 +67,7 @@ impl Search {
     /// With a solution of the clauses as its phases, search finds it without a conflict.
     pub(super) fn try_luck(&mut self, stop: &AtomicBool) {
         if !self.engine.is_refuted()
+            && !self.engine.domains().has_integers()
             && let Some(values) = lucky_values(&mut self.engine, stop)
         {
             self.statistics.techniques.add("lucky_phases", 1);

@@ -43,6 +43,44 @@ fn a_cycle_of_creeping_bounds_is_proved() {
 }
 
 #[test]
+fn steps_on_many_variables_need_no_enumeration() {
+    let differ = |(a, b)| format!("<intension> ne(x[{a}],x[{b}]) </intension>");
+    let pairs: String = (0..20).flat_map(|a| (0..a).map(move |b| (a, b))).map(differ).collect();
+    let lists = "<allDifferent> <list> x[0..39] </list> <list> x[40..79] </list> </allDifferent> \
+                 <allEqual> x[] </allEqual>";
+    let odd = "<cardinality> <list> x[2..13] </list> <values closed='true'> 0 2 4 6 8 10 </values> \
+               <occurs> x[0] x[0] x[1] x[1] 1 0 </occurs> </cardinality>";
+    let low = "<maximum> <list> x[] </list> <condition> (in,{20}) </condition> </maximum>";
+    let low: String = (0..40)
+        .map(|at| format!("<intension> ne(x[{at}],20) </intension>"))
+        .chain([low.into()])
+        .collect();
+    let folder = Folder::with(&[
+        ("clique", &xcsp(20, "1..19", &pairs, None)),
+        ("lists", &xcsp(80, "0..1", lists, None)),
+        ("odd", &xcsp(14, "0..12", odd, None)),
+        ("low", &xcsp(40, "0..30", &low, None)),
+    ]);
+    for file in ["clique", "lists", "odd", "low"] {
+        folder.run(&format!("{file} proof")).assert_answer("UNSATISFIABLE", 20);
+        assert_verdict(folder.run(&format!("check {file} --proof proof")), "VERIFIED", "has no");
+    }
+}
+
+#[test]
+fn hall_intervals_are_proved_at_both_ends_of_wide_domains() {
+    for range in ["ge(x[%0],991)", "le(x[%0],10)"] {
+        let confined = (0..11).map(|index| range.replace("%0", &index.to_string()));
+        let confined: String =
+            confined.map(|it| format!("<intension> {it} </intension>")).collect();
+        let constraints = format!("<allDifferent> x[] </allDifferent> {confined}");
+        let folder = Folder::with(&[("wide", &xcsp(12, "1..1000", &constraints, None))]);
+        folder.run("wide proof").assert_answer("UNSATISFIABLE", 20);
+        assert_verdict(folder.run("check wide --proof proof"), "VERIFIED", "has no solution");
+    }
+}
+
+#[test]
 fn a_bad_proof_is_rejected_at_its_first_bad_step() {
     let folder =
         Folder::with(&[("csp", &pigeons(3)), ("other", &pigeons(4)), ("unsat", UNSATISFIABLE)]);

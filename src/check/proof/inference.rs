@@ -1,7 +1,7 @@
 //! Checks that a clause follows from a few sources and the definitions, by refuting its denial.
 //!
-//! Narrowing does that for nearly every step. Where it stalls, each truth value is tried alone, and
-//! then domains are split in halves.
+//! Narrowing does that for nearly every step. Where it stalls, each truth value is tried alone, then
+//! with the cases of its own variables, and then all domains are split in halves.
 
 use super::domains::{Empty, Literal, NodeId, Outcome, Term};
 use super::linear::Linear;
@@ -13,8 +13,10 @@ use super::terms::{Node, Terms};
 const MAX_ROUNDS: usize = 8;
 /// The operands that one step may look at. Tests are strict, since their models are tiny.
 const MAX_WORK: usize = if cfg!(test) { 100_000_000 } else { 2_000_000_000 };
+const FIRST_TURN: usize = 1 << 18;
 const MAX_SPLITS_DEEP: usize = 20_000;
 const MAX_CASES_DEEP: usize = 8;
+const MAX_LOCAL_SPLITS: usize = 4;
 
 /// The last literal of a clause, as it was written.
 #[derive(Clone)]
@@ -109,8 +111,9 @@ impl Refutation<'_> {
 
         self.scope.gather(near.chain(parts.iter().flat_map(|part| part.nodes())), self.terms);
         self.narrow()?;
-        self.probe()?;
-        self.split(0)
+        self.probe(0)?;
+        self.probe(MAX_LOCAL_SPLITS)?;
+        self.split_in_turns()
     }
 
     fn apply_sources(&mut self) -> Outcome {
@@ -160,6 +163,7 @@ impl Refutation<'_> {
             if round > 0 || self.terms.domains.trail.len() == changes {
                 self.terms.match_sums(&self.scope.defined)?;
                 self.terms.eliminate_parities(&self.scope.defined)?;
+                self.terms.match_distinct(&self.scope.defined)?;
                 if *self.step.hint == Hint::Differences {
                     self.terms.chain_differences(&self.scope.defined)?;
                 }
@@ -185,45 +189,89 @@ impl Refutation<'_> {
         is_refuted
     }
 
-    /// Rules out the truth values that narrowing alone refutes, the innermost first.
-    fn probe(&mut self) -> Outcome {
-        for index in 0..self.scope.defined.len() {
-            let node = self.scope.defined[index];
-            let is_test = matches!(self.terms.nodes[node], Node::Within(_) | Node::Parity(_));
+    /// Rules out the truth values that this many splits under each test refute, the innermost first.
+    fn probe(&mut self, splits: usize) -> Outcome {
+        let is_test =
+            |node: &NodeId| matches!(self.terms.nodes[*node], Node::Within(_) | Node::Parity(_));
+        let tests: Vec<NodeId> = self.scope.defined.iter().copied().filter(is_test).collect();
+        for &test in &tests {
             for value in [1, 0] {
-                if is_test
-                    && self.work <= MAX_WORK
-                    && self.terms.domains.fixed(node).is_none()
-                    && self.refutes(node, (value, value), Self::narrow)
+                if self.work <= MAX_WORK
+                    && self.terms.domains.fixed(test).is_none()
+                    && self.refutes(test, (value, value), |this| this.split_under(test, splits))
                 {
-                    self.terms.domains.bound(node, (1 - value).into(), (1 - value).into())?;
+                    self.terms.domains.bound(test, (1 - value).into(), (1 - value).into())?;
                     self.narrow()?;
                 }
+            }
+        }
+        // Narrowing may have left a test with a value that has not been tried.
+        for test in tests {
+            if splits > 0 && self.work <= MAX_WORK && self.terms.domains.fixed(test).is_some() {
+                self.split_under(test, splits)?;
             }
         }
         Ok(())
     }
 
-    fn split(&mut self, depth: usize) -> Outcome {
-        if depth > MAX_SPLITS_DEEP {
-            self.work = MAX_WORK + 1;
+    /// Either order may waste its splits on what does not matter, so both get ever longer turns.
+    fn split_in_turns(&mut self) -> Outcome {
+        let mut turn = FIRST_TURN;
+        for choose in [Self::outermost_choice, Self::nearest_variable].into_iter().cycle() {
+            let limit = MAX_WORK.min(self.work + turn);
+            self.split(choose, limit, 0)?;
+            if self.work <= limit || self.work > MAX_WORK {
+                break;
+            }
+            turn *= 2;
         }
-        let Some(node) = self.choose().filter(|_| self.work <= MAX_WORK) else { return Ok(()) };
+        Ok(())
+    }
+
+    /// If it ends within the limit of work and refutes nothing, it has met a counterexample.
+    fn split(
+        &mut self,
+        choose: fn(&Self) -> Option<NodeId>,
+        limit: usize,
+        depth: usize,
+    ) -> Outcome {
+        self.work += if depth > MAX_SPLITS_DEEP { limit } else { self.scope.by_depth.len() };
+        let Some(node) = choose(self).filter(|_| self.work <= limit) else { return Ok(()) };
+        self.halve(node, |this| this.narrow().and_then(|()| this.split(choose, limit, depth + 1)))
+    }
+
+    fn split_under(&mut self, test: NodeId, splits: usize) -> Outcome {
+        self.narrow()?;
+        match (splits, self.open_variable_under(test, MAX_CASES_DEEP)) {
+            (1.., Some(node)) => self.halve(node, |this| this.split_under(test, splits - 1)),
+            _ => Ok(()),
+        }
+    }
+
+    fn halve(&mut self, node: NodeId, attempt: impl Fn(&mut Self) -> Outcome) -> Outcome {
         let range = self.terms.domains.range(node);
         let middle = ((i128::from(range.min) + i128::from(range.max)) >> 1) as i64;
-        let deeper = |this: &mut Self| this.narrow().and_then(|()| this.split(depth + 1));
         let halves = [(range.min, middle), (middle + 1, range.max)];
-        if halves.into_iter().all(|half| self.refutes(node, half, deeper)) {
-            Err(Empty)
-        } else {
-            Ok(())
+        let is_refuted = halves.into_iter().all(|half| self.refutes(node, half, &attempt));
+        if is_refuted { Err(Empty) } else { Ok(()) }
+    }
+
+    /// Looks no further than through operators with few operands.
+    fn open_variable_under(&self, node: NodeId, depth: usize) -> Option<NodeId> {
+        if self.terms.nodes[node] == Node::Variable {
+            return self.terms.domains.fixed(node).is_none().then_some(node);
         }
+        let mut operands = Vec::new();
+        self.terms.nodes[node].for_each_operand(|operand| operands.push(operand));
+        if depth == 0 || operands.len() > MAX_LOCAL_SPLITS {
+            return None;
+        }
+        operands.into_iter().find_map(|operand| self.open_variable_under(operand, depth - 1))
     }
 
     /// The outermost open test, or what fixes an operand of the outermost node that narrowing treats
     /// loosely; else the smallest variable.
-    fn choose(&mut self) -> Option<NodeId> {
-        self.work += self.scope.by_depth.len();
+    fn outermost_choice(&self) -> Option<NodeId> {
         let (nodes, domains) = (&self.terms.nodes, &self.terms.domains);
         let is_open = |node: &NodeId| domains.fixed(*node).is_none();
         let outermost = self.scope.by_depth.iter().find_map(|&node| match &nodes[node] {
@@ -238,6 +286,10 @@ impl Refutation<'_> {
         let variables =
             self.scope.by_depth.iter().copied().filter(|&it| nodes[it] == Node::Variable);
         outermost.or_else(|| variables.filter(is_open).min_by_key(|&it| domains.of(it).len()))
+    }
+
+    fn nearest_variable(&self) -> Option<NodeId> {
+        self.scope.by_depth.iter().copied().find_map(|node| self.open_variable_under(node, 0))
     }
 
     /// The fewest cases that fix an open node, by its values or by those of its operands, and the

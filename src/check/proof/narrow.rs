@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::arithmetic::{Function, image};
 use super::domains::{Domains, Empty, NodeId, Outcome, Term};
@@ -40,10 +40,13 @@ impl Terms {
             Node::Apply(function, operands) => {
                 let has_value = self.having_values.contains(&node);
                 domains.restrict(node, &image(*function, operands, has_value, domains))?;
-                if let (Function::Product, &[a, b]) = (function, &**operands) {
-                    domains
-                        .equate_multiple(node, a, b)
-                        .and_then(|()| domains.equate_multiple(node, b, a))?;
+                match (function, &**operands) {
+                    (Function::Product, &[a, b]) => {
+                        domains.equate_multiple(node, a, b)?;
+                        domains.equate_multiple(node, b, a)?;
+                    }
+                    (Function::Maximum, _) => domains.cap(node, operands)?,
+                    _ => {}
                 }
                 Ok(operands.len())
             }
@@ -136,6 +139,21 @@ impl Terms {
         Ok(())
     }
 
+    /// Fails if terms that must all differ cannot each be given a value of their own.
+    pub fn match_distinct(&self, scope: &[NodeId]) -> Outcome {
+        for (truth, items) in scope.iter().filter_map(|node| self.distinct.get(node)) {
+            // An item with as many values as there are items always finds one.
+            let domains = items.iter().map(|&item| self.domains.values(item));
+            let few: Vec<IntSet> = domains.filter(|it| it.len() < items.len() as u64).collect();
+            let mut owners = HashMap::new();
+            let mut is_served = |item| serve(item, &few, &mut owners, &mut HashSet::new());
+            if self.domains.value(*truth) == Some(1) && !(0..few.len()).all(&mut is_served) {
+                return Err(Empty);
+            }
+        }
+        Ok(())
+    }
+
     /// Gaussian elimination on the parities.
     pub fn eliminate_parities(&mut self, scope: &[NodeId]) -> Outcome {
         let mut by_last: HashMap<NodeId, (BTreeSet<NodeId>, bool)> = HashMap::new();
@@ -152,6 +170,20 @@ impl Terms {
         }
         Ok(())
     }
+}
+
+/// Finds the item a value, if need be by finding another for the owner of that.
+fn serve(
+    item: usize,
+    domains: &[IntSet],
+    owners: &mut HashMap<i64, usize>,
+    tried: &mut HashSet<i64>,
+) -> bool {
+    let found = domains[item].values().find(|&value| {
+        tried.insert(value)
+            && owners.get(&value).copied().is_none_or(|owner| serve(owner, domains, owners, tried))
+    });
+    found.map(|value| owners.insert(value, item)).is_some()
 }
 
 impl Domains {
@@ -179,6 +211,19 @@ impl Domains {
             factor.filter(|&it| it != 0).and_then(|it| Linear::from(other).times(it).ok());
         let Some(Linear { terms, constant }) = multiple else { return Ok(()) };
         self.equate(terms.into_iter().chain([(node, -1)]), constant)
+    }
+
+    /// Narrows the items by `node = max(items)`.
+    fn cap(&mut self, node: NodeId, items: &[Term]) -> Outcome {
+        let most = self.range(node).max;
+        for item in items {
+            if self.bounds(*item).1 > most.into() {
+                self.assume(&item.within(IntSet::at_most(most)))?;
+            }
+        }
+        let mut reaching = items.iter().filter(|&&item| self.meets(item, self.of(node)));
+        let first = *reaching.next().ok_or(Empty)?;
+        if reaching.all(|&item| item == first) { self.identify(node, first) } else { Ok(()) }
     }
 
     /// Narrows by `node = items[index]`.

@@ -53,6 +53,8 @@ pub struct Terms {
     known: HashMap<Node, NodeId>,
     /// The divisions and powers that the instance has, so that their operands must suit them.
     pub having_values: HashSet<NodeId>,
+    /// By the node of a `ne` on three terms or more: its truth value, and those terms.
+    pub distinct: HashMap<NodeId, (Term, Box<[Term]>)>,
     /// By `VarId`.
     pub variables: Vec<Term>,
 }
@@ -257,7 +259,12 @@ impl Terms {
                 tests.push(self.within(left.clone().plus(-1, right)?, differences.clone())?);
             }
         }
-        self.connect(if op == Op::In { Op::Or } else { Op::And }, tests)
+        let truth = self.connect(if op == Op::In { Op::Or } else { Op::And }, tests)?;
+        if op == Op::Ne && operands.len() > 2 {
+            let entry = (self.term(truth.clone())?, self.operands(operands)?);
+            self.distinct.insert(entry.0.node, entry);
+        }
+        Ok(truth)
     }
 
     fn connect(&mut self, op: Op, operands: Vec<Linear>) -> Built {

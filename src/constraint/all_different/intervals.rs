@@ -13,6 +13,8 @@ use crate::set::Range;
 
 pub struct HallIntervals {
     list: Box<[View]>,
+    /// Whether these are the negations of the constraint's views.
+    is_mirrored: bool,
     /// The bounds of each view, with its index. They stay nearly sorted from run to run.
     by_min: Box<[(i64, u32)]>,
     by_max: Box<[(i64, u32)]>,
@@ -25,7 +27,7 @@ pub struct HallIntervals {
     cuts: Notes<(u32, Range)>,
     /// Scratch: the views within an interval.
     inside: Vec<(View, Range)>,
-    /// The interval that was last explained.
+    /// The interval that was last explained, in the constraint's own values.
     explained: Range,
 }
 
@@ -40,7 +42,7 @@ struct Bucket {
 }
 
 impl HallIntervals {
-    pub fn new(list: Box<[View]>) -> HallIntervals {
+    pub fn new(list: &[View], is_mirrored: bool) -> HallIntervals {
         let unsorted = || (0..list.len() as u32).map(|index| (0, index)).collect();
         HallIntervals {
             by_min: unsorted(),
@@ -51,7 +53,8 @@ impl HallIntervals {
             cuts: Notes::new(),
             inside: Vec::new(),
             explained: Range::new(0, 0),
-            list,
+            list: list.iter().map(|&view| if is_mirrored { -view } else { view }).collect(),
+            is_mirrored,
         }
     }
 
@@ -149,7 +152,8 @@ impl Propagator for HallIntervals {
 
         reason.push(view.at_least(min));
         reason.extend(inside.iter().map(|(other, _)| other.within(min, max)));
-        self.explained = Range::new(min, max);
+        self.explained =
+            if self.is_mirrored { Range::new(-max, -min) } else { Range::new(min, max) };
     }
 
     fn hint(&self) -> Hint {

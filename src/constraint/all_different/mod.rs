@@ -61,8 +61,8 @@ pub fn post_all_different(engine: &mut Engine, list: &[View], except: &IntSet) {
             _ => engine.post(Paced::new(Matching::<16>::new(list, column, except))),
         };
     } else if !has_exceptions {
-        engine.post(Paced::new(HallIntervals::new(list.into())));
-        engine.post(Paced::new(HallIntervals::new(list.iter().map(|&view| -view).collect())));
+        engine.post(Paced::new(HallIntervals::new(list, false)));
+        engine.post(Paced::new(HallIntervals::new(list, true)));
         // Intervals miss the Hall sets of scattered domains, which matter where values are scarce.
         if let Some((first, last)) = values.min().zip(values.max())
             && last - first < 2 * list.len() as i64
@@ -120,8 +120,8 @@ mod tests {
     fn hall_intervals_alone_agree_with_the_definition() {
         check(2000, |bench| {
             let list = bench.views(2..=6, -2..=4);
-            bench.engine.post(HallIntervals::new(list.iter().map(|&view| -view).collect()));
-            bench.engine.post(HallIntervals::new(list[..].into()));
+            bench.engine.post(HallIntervals::new(&list, true));
+            bench.engine.post(HallIntervals::new(&list, false));
             move |point: &Point| are_distinct(point.values(&list), &IntSet::empty())
         });
     }

@@ -46,9 +46,9 @@ fn larger_models_are_proved() {
 #[test]
 fn every_combine_rule_is_proved() {
     let uses = std::cell::RefCell::new(Counts::default());
-    for_each_seed(0..400, |seed| {
+    for_each_seed(0..900, |seed| {
         let without = vec![Technique::Tabulation];
-        let options = Options { no_presolve: seed % 3 > 0, without, seed, ..Options::default() };
+        let options = Options { no_presolve: seed % 5 > 0, without, seed, ..Options::default() };
         let proved =
             prove_and_check(&model_of_forms(seed, 9).model, &options).expect("it is small");
         proved
@@ -85,11 +85,12 @@ fn mixed_model(seed: u64, variables: usize, max_points: u64) -> Generator {
 /// The shapes that the Combine rules speak of, on about so many variables.
 fn model_of_forms(seed: u64, variables: usize) -> Generator {
     let mut generator = Generator::new(seed, 0, 1);
-    let shapes: &[u8] =
-        [&[0, 0, 1][..], &[1, 2, 2], &[3, 3, 4], &[5], &[2, 3, 4, 5, 6, 6]][seed as usize % 5];
+    let shapes: &[u8] = [&[0, 0, 1][..], &[1, 2, 2], &[3, 3, 4], &[5], &[2, 3, 4, 5, 6, 6], &[7]]
+        [seed as usize % 6];
     let domain = match shapes[0] {
         0 | 1 => IntSet::range(0, 1),
         5 => IntSet::range(0, 3),
+        7 => [0, 100, 101, 200, 300, 301, 400].into_iter().collect(),
         _ => IntSet::range(-6, 12),
     };
     let count = if domain.len() == 2 { 2 * variables } else { variables };
@@ -137,7 +138,8 @@ impl Generator {
                 Expr::apply(Op::NotIn, [a].into_iter().chain(hole))
             }
             5 => Expr::apply(Op::Ne, [a, b]),
-            _ => Expr::apply(Op::Eq, [a, shifted]),
+            6 => Expr::apply(Op::Eq, [a, shifted]),
+            _ => Expr::apply(self.pick(&[Op::Le, Op::Le, Op::Lt]), [a, b]),
         }
     }
 }

@@ -1,0 +1,222 @@
+#!/usr/bin/env python3
+"""Runs kishon on random CNF, XCSP3 and Minion instances under random options, and checks it.
+
+A small case is compared with brute force. A medium one is solved twice, once with a proof if it can
+have one, and the answers must agree with each other and with the plant. A case that fails is shrunk
+and saved.
+"""
+
+import argparse
+import random
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count, product
+from math import prod
+from pathlib import Path
+
+import random_cnf
+import random_minion
+import random_xcsp
+from random_cases import MAX_POINTS, Case, Draw, Values
+
+FORMATS = [random_cnf, random_minion, random_xcsp, random_xcsp, random_xcsp]
+TECHNIQUES = """rewriting symmetries tabulation elimination subsumption vivification equivalences
+congruence probing xors gauss cardinalities cliques lucky walking neighbourhoods relaxation""".split()
+RARE_FLAGS = ["--learning=clauses", "--learning=none", "--preset=haifa", "--no-presolve"]
+RARE_FLAGS += ["--branching=jeroslow-wang"]
+STATUSES = {0: "UNKNOWN", 10: "SATISFIABLE", 20: "UNSATISFIABLE", 30: "OPTIMUM FOUND"}
+# A medium case may take too long; a small one must be solved.
+MEDIUM_LIMITS = ["--conflict-limit=2000", "--time-limit=0.5"]
+HANG_SECONDS = 60
+
+
+class Fault(Exception):
+    """The first argument is its kind, which shrinking keeps."""
+
+
+class Refused(Exception):
+    """With a clear message, as the case allows."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str
+    solutions: list[Values]
+
+
+def random_flags(rng: random.Random, mode: str) -> list[str]:
+    flags = [f"--seed={rng.randrange(1000)}", *([mode] if mode else [])]
+    if rng.random() < 0.7:
+        flags += [f"--without={name}" for name in TECHNIQUES if rng.random() < 0.15]
+        chosen = {flag.split("=")[0]: flag for flag in RARE_FLAGS if rng.random() < 0.15}
+        flags += chosen.values()
+    if not mode and rng.random() < 0.3:
+        flags.append(f"--threads={rng.randint(2, 4)}")
+    return flags
+
+
+def solutions_in(output: str, suffix: str) -> list[Values]:
+    lines = [line[2:] for line in output.splitlines() if line.startswith("v ")]
+    if suffix == ".cnf":
+        models = " ".join(["", *lines]).split(" 0")[:-1]
+        return [[int(int(it) > 0) for it in model.split()] for model in models]
+    if suffix == ".xml":
+        lines = re.findall(r"<values>(.*?)</values>", " ".join(lines))
+    return [list(map(int, line.split())) for line in lines]
+
+
+@dataclass
+class Tester:
+    kishon: Path
+    folder: Path
+
+    def run(self, *words: str) -> subprocess.CompletedProcess[str]:
+        try:
+            return subprocess.run(
+                [str(self.kishon), *words],
+                cwd=self.folder,
+                capture_output=True,
+                text=True,
+                timeout=HANG_SECONDS,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            raise Fault("a hang", words) from None
+
+    def solve(self, case: Case, flags: list[str]) -> Answer:
+        """Checks all that can be checked without knowing the answer."""
+        name, proves = f"case{case.suffix}", "--proof=proof" in flags
+        (self.folder / name).write_text(case.write(case))
+        run = self.run("-q", name, *flags, *["--proof-format=signed"] * proves)
+        if run.returncode == 1 and re.fullmatch(rf"kishon: error: {name}:\d+: .*\n", run.stderr):
+            raise Refused(run.stderr) if case.may_be_refused else Fault("a refusal", run.stderr)
+        status = STATUSES.get(run.returncode)
+        if re.findall(r"^s (.*)", run.stdout, re.MULTILINE) != [status] or status is None:
+            raise Fault("a crash", run.returncode, run.stderr[:500])
+        solutions = solutions_in(run.stdout, case.suffix)
+        if bool(solutions) != (run.returncode in (10, 30)):
+            raise Fault("a status that belies the solutions", status)
+        if wrong := [it for it in solutions if not case.is_solution(it)]:
+            raise Fault("a wrong solution", wrong[0])
+        if proves and status not in ("UNKNOWN", "SATISFIABLE" if case.objective else ""):
+            check = self.run("check", name, "--proof=proof")
+            if check.returncode != 0:
+                raise Fault("a rejected proof", check.stdout, check.stderr[:500])
+        return Answer(status, solutions)
+
+    def test(self, case: Case, runs: list[list[str]]) -> str:
+        """Returns the last status."""
+        is_small = prod(map(len, case.domains)) <= MAX_POINTS
+        candidates = product(*case.domains) if is_small else filter(None, [case.plant])
+        known: list[Values] = [list(it) for it in candidates if case.is_solution(it)]
+        answers = [self.solve(case, flags + ([] if is_small else MEDIUM_LIMITS)) for flags in runs]
+        found = [it for answer in answers for it in answer.solutions]
+        for flags, answer in zip(runs, answers):
+            if "--all" in flags and is_small and sorted(map(list, answer.solutions)) != known:
+                raise Fault("a wrong enumeration", len(answer.solutions), len(known))
+            goal = None if "--all" in flags else case.objective
+            if is_small and answer.status in ("UNKNOWN", "SATISFIABLE" if goal else ""):
+                raise Fault("an unfinished search", flags)
+            if answer.status == "UNSATISFIABLE" and known + found:
+                raise Fault("a wrong refutation", flags, (known + found)[0])
+            if answer.status == "OPTIMUM FOUND" and goal:
+                best = min(known + found, key=goal.rank)
+                if goal.rank(best) < goal.rank(answer.solutions[-1]):
+                    raise Fault("a wrong optimum", flags, best)
+        return answers[-1].status
+
+    def fault(self, case: Case, runs: list[list[str]]) -> Fault | None:
+        try:
+            self.test(case, runs)
+        except Fault as fault:
+            return fault
+        except Refused:
+            pass
+        return None
+
+    def shrink(self, case: Case, runs: list[list[str]], fault: Fault, seconds: float) -> str:
+        """Saves the least case that it finds with a fault of this kind, and describes that."""
+        deadline = time.monotonic() + seconds
+        has_shrunk = True
+        while has_shrunk:
+            has_shrunk = False
+            for smaller in simplifications(case, runs):
+                if time.monotonic() > deadline:
+                    break
+                if (again := self.fault(*smaller)) and again.args[0] == fault.args[0]:
+                    (case, runs), fault, has_shrunk = smaller, again, True
+                    break
+        with tempfile.NamedTemporaryFile(
+            "w", prefix="kishon-fault-", suffix=case.suffix, delete=False
+        ) as file:
+            file.write(case.write(case))
+        return "\n".join([str(fault), *(f"  kishon {file.name} {' '.join(it)}" for it in runs)])
+
+
+def simplifications(case: Case, runs: list[list[str]]) -> Iterator[tuple[Case, list[list[str]]]]:
+    for index, flags in enumerate(runs):
+        if len(runs) > 1:
+            yield case, [flags]
+        for flag in flags:
+            yield case, [*runs[:index], [it for it in flags if it != flag], *runs[index + 1 :]]
+    if case.objective:
+        yield replace(case, objective=None), runs
+    size = len(case.constraints)
+    while size > 0:
+        for start in range(0, len(case.constraints), size):
+            rest = case.constraints[:start] + case.constraints[start + size :]
+            yield replace(case, constraints=rest), runs
+        size //= 2
+
+
+def draw_test(seed: int) -> tuple[str, Case, list[list[str]]]:
+    rng = random.Random(seed)
+    draw = Draw(rng, is_small=rng.random() < 0.5)
+    case: Case = rng.choice(FORMATS).draw_case(draw)
+    modes = ["", "--proof=proof", *["--all"] * draw.is_small]
+    kind = f"{'small' if draw.is_small else 'medium'} {case.suffix[1:]}"
+    return kind, case, [random_flags(rng, mode) for mode in modes]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kishon", type=Path, help="the binary; a debug build checks more")
+    parser.add_argument("--seed", type=int, default=0, help="of the first case")
+    parser.add_argument("--cases", type=int, default=1000)
+    parser.add_argument("--minutes", type=float, help="run this long, however many cases that is")
+    parser.add_argument("--faults", type=int, default=1, help="stop after this many")
+    parser.add_argument("--shrink-seconds", type=float, default=60, help="for each fault")
+    options = parser.parse_args()
+
+    outcomes: Counter[str] = Counter()
+    start = time.monotonic()
+    with tempfile.TemporaryDirectory() as folder:
+        tester = Tester(options.kishon.resolve(), Path(folder))
+        for seed in count(options.seed):
+            kind, case, runs = draw_test(seed)
+            try:
+                outcomes[f"{kind}: {tester.test(case, runs)}"] += 1
+            except Refused:
+                outcomes[f"{kind}: refused"] += 1
+            except Fault as fault:
+                outcomes["faults"] += 1
+                report = tester.shrink(case, runs, fault, options.shrink_seconds)
+                print(f"seed {seed}: {report}", flush=True)
+            minutes = (time.monotonic() - start) / 60
+            is_over = minutes >= options.minutes if options.minutes else outcomes.total() >= options.cases
+            if is_over or outcomes["faults"] >= options.faults:
+                break
+    for outcome, number in sorted(outcomes.items()):
+        print(f"{number:7} {outcome}")
+    print(f"{outcomes.total():7} cases in {minutes:.1f} minutes")
+    sys.exit(1 if outcomes["faults"] else 0)
+
+
+if __name__ == "__main__":
+    main()
