@@ -13,7 +13,7 @@ use crate::options::{Learning, Options, Preset, Technique};
 enum Role {
     /// On clauses, the stable mode alone. Else as one thread would be.
     Finder,
-    /// On clauses, the focused mode alone. Else both modes, with cheap conflicts and exact search.
+    /// On clauses, the focused mode alone. Else a steady order, cheap conflicts and exact search.
     Prover,
     /// As one thread would be.
     Generalist,
@@ -53,7 +53,8 @@ impl Search {
             _ if !has_modes => {}
             (Role::Finder, true) => self.pace = Pace::only(Mode::Stable, CLAUSAL_LUBY_UNIT),
             (Role::Prover, true) => self.pace = Pace::only(Mode::Focused, CLAUSAL_LUBY_UNIT),
-            (Role::Prover | Role::Purist, false) => self.pace = Pace::new(Mode::Focused, LUBY_UNIT),
+            (Role::Prover, false) => self.weights.decay_slowly(),
+            (Role::Purist, false) => self.pace = Pace::new(Mode::Focused, LUBY_UNIT),
             _ => {}
         }
         // The first two differ in their modes, if they have any.

@@ -9,6 +9,7 @@ use super::heap::Heap;
 use crate::engine::{Domains, Position, Var};
 
 const DECAY: f64 = 0.95;
+const SLOW_DECAY: f64 = 0.995;
 const MAX_INCREMENT: f64 = 1e100;
 
 pub struct Weights {
@@ -16,6 +17,7 @@ pub struct Weights {
     weights: Vec<f64>,
     /// Grows in place of decaying every weight.
     increment: f64,
+    decay: f64,
     /// What the score of a variable in the latest analysis is multiplied by.
     recency_bonus: f64,
     /// By variable: the number of the last analysis that it was in. Empty without a bonus.
@@ -32,6 +34,7 @@ impl Weights {
             heap: Heap::new(count),
             weights,
             increment: 1.0,
+            decay: DECAY,
             recency_bonus,
             analysed_at: vec![0; if recency_bonus > 1.0 { count } else { 0 }],
             analyses: 1,
@@ -43,7 +46,12 @@ impl Weights {
 
     /// Starts afresh, at the root.
     pub fn reset(&mut self, weights: Vec<f64>, domains: &Domains) {
-        *self = Weights::new(weights, self.recency_bonus, domains);
+        *self = Weights { decay: self.decay, ..Weights::new(weights, self.recency_bonus, domains) };
+    }
+
+    /// A steadier order makes for shorter refutations, and is slower to find solutions.
+    pub fn decay_slowly(&mut self) {
+        self.decay = SLOW_DECAY;
     }
 
     /// Takes the weights of new variables from `fresh`, which covers the old ones too. For the root.
@@ -87,7 +95,7 @@ impl Weights {
                 self.heap.set(var, self.score(var, domains));
             }
         }
-        self.increment /= DECAY;
+        self.increment /= self.decay;
         if self.increment > MAX_INCREMENT {
             self.weights.iter_mut().for_each(|weight| *weight /= MAX_INCREMENT);
             self.heap.scale(1.0 / MAX_INCREMENT);
