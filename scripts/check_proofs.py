@@ -16,10 +16,8 @@ from pathlib import Path
 from checkers import Checkers, expected_verdict
 from generate import ENCODINGS, FAMILIES, Cnf
 from random_cnf import RANDOM, xors_among_clauses
-from runs import solve
+from runs import TECHNIQUES, solve
 
-TECHNIQUES = ["elimination", "subsumption", "vivification", "equivalences", "congruence"]
-TECHNIQUES += ["probing", "xors", "gauss", "cardinalities", "lucky", "walking"]
 # Statistics that must be counted in runs with a VeriPB proof, or else the formulas test too little.
 EXERCISED = ["refuted_by_recovery", "implied_equalities", "gauss_matrices"]
 EXERCISED += ["xor", "learned_non_clausal_propagations", "congruent_gates", "failed_literals"]
@@ -78,7 +76,8 @@ def cases(rounds: int, rng: random.Random) -> Iterator[tuple[str, Cnf, str, list
         yield f"XORs of {length}", long_xors(length, rng), "veripb", []
     for elements, size in [(11, 2), (8, 3), (9, 3), (7, 4)]:
         yield f"partition {elements} {size}", partition(elements, size), "veripb", []
-    for variable_count, clauses in [(0, []), (0, [[]]), (2, []), (1, [[1, -1], [1, 1], [-1]])]:
+    degenerate: list[tuple[int, list[list[int]]]] = [(0, []), (0, [[]]), (2, [])]
+    for variable_count, clauses in [*degenerate, (1, [[1, -1], [1, 1], [-1]])]:
         cnf = Cnf("pairwise")
         cnf.variable_count, cnf.clauses = variable_count, clauses
         yield f"clauses {clauses}", cnf, "veripb", []

@@ -24,10 +24,9 @@ import random_cnf
 import random_minion
 import random_xcsp
 from random_cases import MAX_POINTS, Case, Draw, Values
+from runs import TECHNIQUES
 
 FORMATS = [random_cnf, random_minion, random_xcsp, random_xcsp, random_xcsp]
-TECHNIQUES = """rewriting symmetries tabulation elimination subsumption vivification equivalences
-congruence probing xors gauss cardinalities cliques lucky walking neighbourhoods relaxation""".split()
 RARE_FLAGS = ["--learning=clauses", "--learning=none", "--preset=haifa", "--no-presolve"]
 RARE_FLAGS += ["--branching=jeroslow-wang"]
 STATUSES = {0: "UNKNOWN", 10: "SATISFIABLE", 20: "UNSATISFIABLE", 30: "OPTIMUM FOUND"}
@@ -209,7 +208,9 @@ def main() -> None:
                 report = tester.shrink(case, runs, fault, options.shrink_seconds)
                 print(f"seed {seed}: {report}", flush=True)
             minutes = (time.monotonic() - start) / 60
-            is_over = minutes >= options.minutes if options.minutes else outcomes.total() >= options.cases
+            is_over = (
+                minutes >= options.minutes if options.minutes else outcomes.total() >= options.cases
+            )
             if is_over or outcomes["faults"] >= options.faults:
                 break
     for outcome, number in sorted(outcomes.items()):

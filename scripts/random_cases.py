@@ -113,7 +113,9 @@ class Draw:
         longest = 4 if self.is_small else self.rng.choice((4, 8, 8, 14, 36))
         return self.rng.randint(least, max(least, longest))
 
-    def variable(self, value: int | None = None, least: int | None = None, most: int = 2**60) -> int:
+    def variable(
+        self, value: int | None = None, least: int | None = None, most: int = 2**60
+    ) -> int:
         """One with its domain within the bounds, and with this value in the plant if possible."""
         floor = -(2**60) if least is None else least
         fitting = [i for i, it in enumerate(self.domains) if floor <= it[0] and it[-1] <= most]

@@ -129,7 +129,10 @@ def write(case: Case) -> str:
             lines.append(f"SPARSEBOUND x{index} {{{','.join(map(str, domain))}}}")
     lines += ["**CONSTRAINTS**", *(it.text for it in case.constraints)]
     if goal := case.objective:
-        lines += ["**SEARCH**", f"{'MINIMISING' if goal.sign > 0 else 'MAXIMISING'} {goal.cost.text}"]
+        lines += [
+            "**SEARCH**",
+            f"{'MINIMISING' if goal.sign > 0 else 'MAXIMISING'} {goal.cost.text}",
+        ]
     return "\n".join([*lines, "**EOF**\n"])
 
 

@@ -142,7 +142,9 @@ def element(tag: str, holds: Callable[..., Any], *children: tuple[str, Word]) ->
     return applied(f"<{tag}>{text}</{tag.split()[0]}>", holds, [it for _, it in children])
 
 
-def measured(draw: Draw, tag: str, measure: Callable[..., int], *children: tuple[str, Word]) -> Word:
+def measured(
+    draw: Draw, tag: str, measure: Callable[..., int], *children: tuple[str, Word]
+) -> Word:
     test = condition(draw, in_plant(draw, measure, *(it for _, it in children)))
     return element(tag, lambda *it: it[-1](measure(*it[:-1])), *children, ("condition", test))
 
@@ -225,7 +227,9 @@ def ordered(draw: Draw) -> Word:
     lengths = planted(draw, [draw.rng.choice((0, 0, 0, 1, -1)) for _ in range(count - 1)])
     return element(
         "ordered",
-        lambda values, gaps, test: all(test(a + it, b) for (a, b), it in zip(pairwise(values), gaps)),
+        lambda values, gaps, test: all(
+            test(a + it, b) for (a, b), it in zip(pairwise(values), gaps)
+        ),
         *[("list", scope), ("lengths", lengths), ("operator", relation)],
     )
 

@@ -17,6 +17,10 @@ DECOMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": gzip.decompress,
     ".bz2": bz2.decompress,
 }
+# What `--without` takes.
+TECHNIQUES = ["rewriting", "symmetries", "tabulation", "elimination", "subsumption", "vivification"]
+TECHNIQUES += ["equivalences", "congruence", "probing", "xors", "gauss", "cardinalities", "cliques"]
+TECHNIQUES += ["lucky", "walking", "neighbourhoods", "relaxation"]
 ANSWERS = {0: "UNKNOWN", 10: "SAT", 20: "UNSAT", 30: "OPTIMUM"}
 
 

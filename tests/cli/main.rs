@@ -10,6 +10,7 @@ mod conquer;
 mod cores;
 mod formats;
 mod input;
+mod layout;
 mod learning;
 mod limits;
 mod manual;
