@@ -1,6 +1,6 @@
 //! Expressions that the readers build.
 
-use crate::model::{Condition, Expr, Op, Relation};
+use crate::model::{Condition, Expr, Op};
 use crate::set::{IntSet, Range};
 
 pub fn times(coefficient: Expr, term: Expr) -> Expr {
@@ -47,7 +47,7 @@ pub fn binary(op: Op, left: &Expr, right: &Expr) -> Expr {
 pub fn meets(term: &Expr, condition: &Condition) -> Expr {
     let compare = |op, operand| Expr::apply(op, [term.clone(), operand]);
     match condition {
-        Condition::Compare(relation, operand) => compare(comparison(*relation), operand.clone()),
+        Condition::Compare(relation, operand) => compare(relation.operator(), operand.clone()),
         Condition::In(set) if set.is_empty() => Expr::apply(Op::In, [term.clone()]),
         Condition::In(set) if *set == IntSet::all() => Expr::apply(Op::NotIn, [term.clone()]),
         Condition::In(set) => {
@@ -62,16 +62,5 @@ pub fn meets(term: &Expr, condition: &Condition) -> Expr {
             };
             any_of(set.ranges().iter().map(within))
         }
-    }
-}
-
-pub fn comparison(relation: Relation) -> Op {
-    match relation {
-        Relation::Lt => Op::Lt,
-        Relation::Le => Op::Le,
-        Relation::Ge => Op::Ge,
-        Relation::Gt => Op::Gt,
-        Relation::Eq => Op::Eq,
-        Relation::Ne => Op::Ne,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Expr;
+use super::{Expr, Op};
 use crate::custom::Registered;
 use crate::set::IntSet;
 
@@ -70,6 +70,19 @@ pub enum Relation {
     Gt,
     Eq,
     Ne,
+}
+
+impl Relation {
+    pub fn operator(self) -> Op {
+        match self {
+            Relation::Lt => Op::Lt,
+            Relation::Le => Op::Le,
+            Relation::Ge => Op::Ge,
+            Relation::Gt => Op::Gt,
+            Relation::Eq => Op::Eq,
+            Relation::Ne => Op::Ne,
+        }
+    }
 }
 
 /// A test of a value that a constraint computes; that value stands on the left.

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::format::terms::{all_of, any_of, binary, comparison, meets, sum_of};
+use crate::format::terms::{all_of, any_of, binary, meets, sum_of};
 use crate::model::{Condition, Constraint, Expr, Extreme, Op, Rank, Relation, Table};
 use crate::set::IntSet;
 
@@ -104,7 +104,7 @@ impl Claim {
             Claim::All(parts) => all_of(parts.into_iter().map(Claim::into_test)),
             Claim::Member(term, values) => meets(&term, &Condition::In(values)),
             Claim::Measured(measure, list, relation, operand) => match measure.of(&list) {
-                Some(value) => Expr::apply(comparison(relation), [value, operand]),
+                Some(value) => Expr::apply(relation.operator(), [value, operand]),
                 None => Expr::Const(0),
             },
             Claim::Cardinality { list, counts } => {

@@ -339,17 +339,8 @@ fn within(term: &Expr, values: &IntSet) -> Expr {
 }
 
 fn meets(term: &Expr, condition: &Condition) -> Expr {
-    let (relation, operand) = match condition {
-        Condition::In(values) => return within(term, values),
-        Condition::Compare(relation, operand) => (relation, operand),
-    };
-    let op = match relation {
-        Relation::Lt => Op::Lt,
-        Relation::Le => Op::Le,
-        Relation::Ge => Op::Ge,
-        Relation::Gt => Op::Gt,
-        Relation::Eq => Op::Eq,
-        Relation::Ne => Op::Ne,
-    };
-    binary(op, term, operand)
+    match condition {
+        Condition::In(values) => within(term, values),
+        Condition::Compare(relation, operand) => binary(relation.operator(), term, operand),
+    }
 }
