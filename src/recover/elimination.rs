@@ -47,7 +47,7 @@ impl Congruence {
             modulus.is_multiple_of(d) && !self.rest.is_multiple_of(d) && divides_terms(d)
         };
         let Some(divisor) = (2..=modulus).find(refutes) else { return Ok(()) };
-        Err(Refuted::ByDivision { sum: self.derivation.clone(), modulus, divisor })
+        Err(Refuted::Division { sum: self.derivation.clone(), modulus, divisor })
     }
 }
 

@@ -133,7 +133,7 @@ impl Recovery {
             }
         }
         if engine.is_refuted() || engine.propagate_fully().is_err() {
-            return Err(Refuted::ByPropagation);
+            return Err(Refuted::Propagation);
         }
         Ok(())
     }

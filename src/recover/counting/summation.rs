@@ -55,9 +55,7 @@ pub fn refute<'a>(
             && let Some(weights) = relaxation.refuting_integers(&weights)
         {
             let summands = inequalities.into_iter().zip(weights).filter(|&(_, weight)| weight > 0);
-            return Err(Refuted::BySum(
-                summands.map(|(it, weight)| (it.clone(), weight)).collect(),
-            ));
+            return Err(Refuted::Sum(summands.map(|(it, weight)| (it.clone(), weight)).collect()));
         }
         let momentum = run / (run + 3.0);
         let mut progress = 0.0;

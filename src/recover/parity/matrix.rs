@@ -73,7 +73,7 @@ impl Matrix {
                 // Charging for the row itself bounds the memory too.
                 budget.spend(16 * width + matrix.pivot(row, column, 0..row));
             } else if matrix.odd.pop() == Some(true) {
-                return Err(Refuted::ByDivision {
+                return Err(Refuted::Division {
                     sum: matrix.derivation(row),
                     modulus: 2,
                     divisor: 2,

@@ -63,7 +63,7 @@ impl Parities {
 
     fn equate(&mut self, mut pairs: impl Iterator<Item = [Lit; 2]>) -> Result<(), Refuted> {
         let clash = pairs.find(|&[a, b]| !self.equal.equate(a, b));
-        clash.map_or(Ok(()), |[lit, _]| Err(Refuted::ByEquivalences(lit)))
+        clash.map_or(Ok(()), |[lit, _]| Err(Refuted::Equivalences(lit)))
     }
 
     /// The XORs and some more, on the leaders of their variables, without repeats.
