@@ -98,7 +98,7 @@ fn threads_agree_with_one_thread() {
 #[test]
 fn what_is_handed_on_loses_no_answer() {
     let [clauses, solutions] = [(); 2].map(|()| Cell::new(0));
-    for_each_seed(0..150, |seed| {
+    for_each_seed(0..250, |seed| {
         let (model, mut options, mut random) = draw(seed);
         options.preset = Preset::Tuned;
         let mut seats: Vec<Seat> = Seat::all(options.threads.into()).collect();

@@ -46,17 +46,12 @@ fn larger_models_are_proved() {
 #[test]
 fn every_combine_rule_is_proved() {
     let uses = std::cell::RefCell::new(Counts::default());
-    for_each_seed(0..900, |seed| {
+    for_each_seed(0..480, |seed| {
         let without = vec![Technique::Tabulation];
-        let options = Options { no_presolve: seed % 5 > 0, without, seed, ..Options::default() };
-        let proved =
-            prove_and_check(&model_of_forms(seed, 9).model, &options).expect("it is small");
-        proved
-            .outcome
-            .statistics
-            .combine
-            .iter()
-            .for_each(|(rule, it)| uses.borrow_mut().add(rule, it));
+        let options = Options { no_presolve: seed % 3 > 0, without, seed, ..Options::default() };
+        let drawn = if seed < 400 { model_of_forms(seed, 9) } else { model_of_spans(seed) };
+        let Proved { outcome, .. } = prove_and_check(&drawn.model, &options).expect("it is small");
+        outcome.statistics.combine.iter().for_each(|(rule, it)| uses.borrow_mut().add(rule, it));
     });
     let rules =
         "xor difference gap gap-extend gap-meet disjunction clique cutting-plane linear substitute";
@@ -85,12 +80,11 @@ fn mixed_model(seed: u64, variables: usize, max_points: u64) -> Generator {
 /// The shapes that the Combine rules speak of, on about so many variables.
 fn model_of_forms(seed: u64, variables: usize) -> Generator {
     let mut generator = Generator::new(seed, 0, 1);
-    let shapes: &[u8] = [&[0, 0, 1][..], &[1, 2, 2], &[3, 3, 4], &[5], &[2, 3, 4, 5, 6, 6], &[7]]
-        [seed as usize % 6];
+    let shapes: &[u8] =
+        [&[0, 0, 1][..], &[1, 2, 2], &[3, 3, 4], &[5], &[2, 3, 4, 5, 6, 6]][seed as usize % 5];
     let domain = match shapes[0] {
         0 | 1 => IntSet::range(0, 1),
         5 => IntSet::range(0, 3),
-        7 => [0, 100, 101, 200, 300, 301, 400].into_iter().collect(),
         _ => IntSet::range(-6, 12),
     };
     let count = if domain.len() == 2 { 2 * variables } else { variables };
@@ -110,15 +104,35 @@ fn model_of_forms(seed: u64, variables: usize) -> Generator {
             generator.model.constraints.push(Stated { constraint, line: 0, label: None });
         }
     }
-    let signed =
-        |var| Expr::apply(Op::Mul, [Expr::Const(generator.random.i64(-2..=2)), Expr::Var(var)]);
-    let terms = generator.model.variables.ids().map(signed).collect();
-    generator.model.objective =
-        Some(Objective { sense: Sense::Minimize, aggregate: Aggregate::Sum, terms });
-    generator
+    generator.with_signed_costs()
+}
+
+/// Orders among variables with wide holes, which the gap rules need.
+fn model_of_spans(seed: u64) -> Generator {
+    let mut generator = Generator::new(seed, 0, 1);
+    generator.model.variables.add_many(8, &[0, 100, 101, 200, 300, 301, 400].into_iter().collect());
+    let mut vars: Vec<Expr> = generator.model.variables.ids().map(Expr::Var).collect();
+    for _ in 0..40 {
+        generator.random.shuffle(&mut vars);
+        let pair = |op, at: usize| Expr::apply(op, vars[at..at + 2].to_vec());
+        let either = Expr::apply(Op::Or, [pair(Op::Le, 0), pair(Op::Le, 2)]);
+        let constraint =
+            Constraint::Intension(if generator.one_in(4) { pair(Op::Ne, 0) } else { either });
+        generator.model.constraints.push(Stated { constraint, line: 0, label: None });
+    }
+    generator.with_signed_costs()
 }
 
 impl Generator {
+    fn with_signed_costs(mut self) -> Generator {
+        let signed =
+            |var| Expr::apply(Op::Mul, [Expr::Const(self.random.i64(-2..=2)), Expr::Var(var)]);
+        let terms = self.model.variables.ids().map(signed).collect();
+        self.model.objective =
+            Some(Objective { sense: Sense::Minimize, aggregate: Aggregate::Sum, terms });
+        self
+    }
+
     fn form(&mut self, shape: u8) -> Expr {
         let vars = self.many(5, |it| Expr::Var(it.var()));
         let (a, b) = (vars[0].clone(), vars[1].clone());
@@ -138,8 +152,7 @@ impl Generator {
                 Expr::apply(Op::NotIn, [a].into_iter().chain(hole))
             }
             5 => Expr::apply(Op::Ne, [a, b]),
-            6 => Expr::apply(Op::Eq, [a, shifted]),
-            _ => Expr::apply(self.pick(&[Op::Le, Op::Le, Op::Lt]), [a, b]),
+            _ => Expr::apply(Op::Eq, [a, shifted]),
         }
     }
 }
