@@ -1,4 +1,7 @@
-"""The independent proof checkers, rate and VeriPB: installing them and asking for a verdict."""
+"""The independent proof checkers, rate and VeriPB: installing them and asking for a verdict.
+
+Run as a program, it builds them for check_proofs.py.
+"""
 
 import os
 import subprocess
@@ -59,3 +62,7 @@ def expected_verdict(proof_format: str, answer: str) -> str | None:
         return "VERIFIED" if answer == "UNSAT" else None
     conclusions = {"UNSAT": "UNSATISFIABLE", "SAT": "SATISFIABLE", "UNKNOWN": "NO CONCLUSION"}
     return f"VERIFIED {conclusions[answer]}"
+
+
+if __name__ == "__main__":
+    Checkers.install(opt_level=0)
