@@ -43,6 +43,11 @@ def solve(*command: object, cpu_limit: int | None = None) -> Run:
     return Run(ANSWERS[solver.returncode], usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
+def ratios(run: Run, other: Run) -> str:
+    time, memory = run.cpu_seconds / other.cpu_seconds, run.peak_mib / other.peak_mib
+    return f"{time:.2f} times the time, {memory:.2f} times the memory"
+
+
 def formulas_in(paths: list[Path]) -> list[Path]:
     """The files, and the CNFs in the folders."""
     files = []

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from runs import Run, solve
+from runs import ratios, solve
 
 GENERATE = Path(__file__).with_name("generate.py")
 
@@ -22,11 +22,6 @@ def circuit(clauses: int, folder: Path) -> Path:
             subprocess.run([sys.executable, *map(str, command)], stdout=out, check=True)
         unfinished.rename(file)
     return file
-
-
-def ratios(run: Run, other: Run) -> str:
-    time, memory = run.cpu_seconds / other.cpu_seconds, run.peak_mib / other.peak_mib
-    return f"{time:.2f} times the time, {memory:.2f} times the memory"
 
 
 def main() -> None:

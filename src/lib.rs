@@ -32,9 +32,11 @@ mod compile;
 mod conquer;
 mod constraint;
 mod cores;
-pub mod custom;
 mod engine;
 mod format;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod model;
 mod options;
 pub mod plugin;
@@ -49,7 +51,9 @@ mod simplify;
 mod solver;
 mod statistics;
 mod trace;
+mod vocabulary;
 
+pub use api::custom;
 pub use api::{Constraint, ConstraintId, Error, ErrorKind, Expr, Interrupter, Model, Outcome};
 pub use api::{Query, Solution, Solutions, Solver, Var};
 pub use options::{Branching, Learning, Options, Preset, Technique};

@@ -205,6 +205,15 @@ impl FromIterator<i64> for IntSet {
     }
 }
 
+/// The indexes of the set bits, from the lowest.
+pub fn bits(mut mask: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros())?;
+        mask &= mask - 1;
+        Some(bit)
+    })
+}
+
 impl fmt::Display for IntSet {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let end = |end: i64| if is_infinite(end) { String::new() } else { end.to_string() };

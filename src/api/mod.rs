@@ -2,10 +2,12 @@
 //! readers would have checked.
 
 mod constraint;
+pub mod custom;
 mod error;
 mod expr;
 mod model;
 mod outcome;
+mod plugin;
 mod proving;
 mod query;
 mod solver;

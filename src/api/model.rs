@@ -8,8 +8,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::constraint::trees;
+use super::custom::Arguments;
 use super::{Constraint, Error, ErrorKind, Expr, Var};
-use crate::custom::{Arguments, ConstraintType, Registered};
+use crate::constraint::custom::{ConstraintType, Registered};
 use crate::format::{self, Instance, Notation, Warning};
 use crate::model::{self, Aggregate, Objective, Op, Sense, Stated};
 use crate::set::IntSet;

@@ -30,7 +30,7 @@ impl Model {
     pub(crate) fn check_provable(&self, is_signed: bool) -> Result<(), Error> {
         for stated in &self.inner.constraints {
             if let Constraint::Custom { kind, .. } = &stated.constraint {
-                return refuse(&format!("a proof cannot rest on the custom type {}", kind.name));
+                return refuse(&format!("a proof cannot rest on the custom type {}", kind.name()));
             }
         }
         if is_signed || self.is_clausal() {

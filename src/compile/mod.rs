@@ -36,8 +36,8 @@ mod variables;
 use hashbrown::HashMap;
 
 use crate::constraint::Differences;
+use crate::constraint::custom;
 use crate::constraint::learnable::Overflow;
-use crate::custom;
 use crate::engine::{Domains, Engine, Lit, Var, View};
 use crate::model::{Constraint, Expr, Model, Op, Stated};
 use crate::options::{Options, Technique};
@@ -311,7 +311,7 @@ impl<'a> Compiler<'a> {
             }
             Constraint::Custom { kind, list, parameters } => {
                 let scope = self.views_of(list)?;
-                custom::post(&*kind.definition, scope, parameters, self.engine);
+                custom::post(custom::definition_of(&**kind), scope, parameters, self.engine);
                 Ok(())
             }
         }

@@ -1,8 +1,8 @@
 //! A view's domain as a bitset, for the propagators that work a word at a time.
 
 use super::ruled_out;
-use crate::engine::{Conflict, Context, Domains, Fact, Snapshot, View, bits};
-use crate::set::{IntSet, Range, gaps};
+use crate::engine::{Conflict, Context, Domains, Fact, Snapshot, View};
+use crate::set::{IntSet, Range, bits, gaps};
 
 /// A numbering of *classes*: disjoint, rising ranges of values that a constraint treats alike.
 /// A view that is read through it must have no value outside the classes.

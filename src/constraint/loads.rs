@@ -8,8 +8,8 @@
 
 use super::column::{Column, full, hull};
 use crate::engine::{Cell, Conflict, Context, Engine, Fact, Priority, Propagator};
-use crate::engine::{Recorded, Setup, Snapshot, View, Wake, bits};
-use crate::set::IntSet;
+use crate::engine::{Recorded, Setup, Snapshot, View, Wake};
+use crate::set::{IntSet, bits};
 
 /// `items` pairs a bin with a weight of at least 0; their total fits a view. `loads` pairs distinct
 /// bins with their loads. Neither is empty.

@@ -6,6 +6,7 @@ pub mod bench;
 mod circuit;
 mod column;
 mod cumulative;
+pub mod custom;
 mod differences;
 mod disjunctive;
 mod distinct_lists;

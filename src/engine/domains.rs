@@ -6,10 +6,10 @@
 //! - A Boolean lives in `truth`. It is mirrored in `extents` and `stores` only if the engine has
 //!   integer variables, so a CNF never pays for them.
 
-use super::layout::{Extent, Layout, bits};
+use super::layout::{Extent, Layout};
 use super::reason::PackedReason;
 use super::{Fact, Lit, Literal, Reason, Var, View};
-use crate::set::{IntSet, Range, gaps};
+use crate::set::{IntSet, Range, bits, gaps};
 
 /// An index into the trail.
 pub type Position = u32;

@@ -99,15 +99,6 @@ impl Layout {
     }
 }
 
-/// The indexes of the set bits, from the lowest.
-pub fn bits(mut mask: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros())?;
-        mask &= mask - 1;
-        Some(bit)
-    })
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Hole {
     pub range: Range,

@@ -11,8 +11,6 @@ mod database;
 mod domains;
 mod enrolled;
 mod explain;
-mod fact;
-mod form;
 mod history;
 mod layout;
 mod packed;
@@ -25,7 +23,6 @@ mod scopes;
 mod signed;
 mod tracing;
 mod usage;
-mod var;
 mod veripb;
 mod watches;
 
@@ -34,18 +31,15 @@ pub use arena::ClauseRef;
 pub use clauses::Clauses;
 pub use database::Learned;
 pub use domains::{Domains, Position};
-pub use fact::{Fact, Literal};
-pub use form::{Body, Form, Inequality, Parity, Term};
 pub use history::Snapshot;
-pub use layout::bits;
 pub use propagator::{Cell, Context, Priority, Propagator, Setup, Wake};
 pub use reason::{Conflict, Reason, Recorded};
-pub use schedule::PropagatorId;
 pub use scopes::Graph;
 pub use signed::SignedRef;
 pub use tracing::Inference;
 pub use usage::Usage;
-pub use var::{Lit, MAX_MAGNITUDE, Var, View};
+
+pub use crate::vocabulary::*;
 
 use crate::proof::Proof;
 use crate::set::IntSet;

@@ -1,9 +1,9 @@
 //! Signed literals in the 16 bytes that clauses and watches hold them in.
 
 use super::domains::EventKind;
-use super::layout::{Layout, bits};
+use super::layout::Layout;
 use super::{Domains, Literal, Position, Reason, Var};
-use crate::set::{IntSet, Range, gaps};
+use crate::set::{IntSet, Range, bits, gaps};
 
 /// A narrow variable takes `Mask`, and a wide one the other shapes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,17 +5,9 @@ use std::collections::VecDeque;
 use super::announce::Announcement;
 use super::enrolled::Enrolled;
 use super::{
-    Cell, Conflict, Context, Domains, Fact, Position, Priority, Propagator, Recorded, Setup, Usage,
+    Cell, Conflict, Context, Domains, Fact, Position, Priority, Propagator, PropagatorId, Recorded,
+    Setup, Usage,
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct PropagatorId(pub(super) u32);
-
-impl PropagatorId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Watcher {

@@ -10,10 +10,9 @@
 //! - A watched literal whose support is gone is false, or the clause is true, since that level.
 
 use super::announce::Announcement;
-use super::layout::bits;
 use super::packed::{Packed, Pool};
 use super::{Conflict, Domains, Reason, Usage, Var, View};
-use crate::set::Range;
+use crate::set::{Range, bits};
 
 /// The index of a signed clause. Garbage collection changes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -22,7 +22,7 @@ impl Engine {
             let as_lit = |fact: &Fact| Lit::new(fact.var, fact.admits(1));
             let denials = facts.iter().map(|fact| !as_lit(fact));
             let mut clause: Vec<Lit> = denials.chain(needed.iter().map(as_lit)).collect();
-            proof.prove_explanation(id, &mut clause, domains);
+            proof.prove_explanation(id, &mut clause, |lit| domains.is_true(lit));
         }
     }
 }

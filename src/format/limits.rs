@@ -9,11 +9,13 @@ pub const MAX_DEPTH: usize = 1_000;
 /// The magnitude of a value in a domain.
 pub const MAX_VALUE: i64 = 1 << 60;
 /// The variables and holes of all declarations together.
-pub const MAX_CELLS: usize = 1 << 25;
+pub const MAX_CELLS: usize = 1 << (25 - FUZZING_SHIFT);
 /// The items that compact forms may bring one list to.
-pub const MAX_LIST: usize = 1 << 25;
+pub const MAX_LIST: usize = 1 << (25 - FUZZING_SHIFT);
 /// The variables, constants and operators of the whole model, once every compact form is expanded.
-pub const MAX_TERMS: usize = 1 << 28;
+pub const MAX_TERMS: usize = 1 << (28 - FUZZING_SHIFT);
+/// A fuzzer gets limits that it can reach in a millisecond.
+pub const FUZZING_SHIFT: u32 = if cfg!(fuzzing) { 14 } else { 0 };
 
 /// Counts terms against `MAX_TERMS`. They are paid for before they are built.
 #[derive(Default)]
@@ -42,11 +44,16 @@ impl Budget {
 
     /// Pays for `added` terms that join a list of `length`.
     pub fn grow_list(&self, length: usize, added: usize) -> Result<(), String> {
-        if length.saturating_add(added) > MAX_LIST {
-            return Err(format!("a list expands past the limit of {MAX_LIST} items"));
-        }
+        check_list(length.saturating_add(added))?;
         self.spend(added)
     }
+}
+
+pub fn check_list(length: usize) -> Result<(), String> {
+    if length > MAX_LIST {
+        return Err(format!("a list expands past the limit of {MAX_LIST} items"));
+    }
+    Ok(())
 }
 
 /// The number of variables, constants and operators.

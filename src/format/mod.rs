@@ -140,7 +140,11 @@ pub fn skip_blanks(text: &mut impl BufRead) -> io::Result<(u64, Option<u8>)> {
 fn peek(mut source: impl Read, count: u64) -> io::Result<(Vec<u8>, impl Read)> {
     let mut head = Vec::new();
     source.by_ref().take(count).read_to_end(&mut head)?;
-    // A terminal that has signalled the end once would wait for more if asked again.
-    let rest = source.take(if (head.len() as u64) < count { 0 } else { u64::MAX });
+    let rest = rest_after(&head, count, source);
     Ok((head.clone(), Cursor::new(head).chain(rest)))
+}
+
+/// A terminal that has signalled the end once would wait for more if asked again.
+fn rest_after<R: Read>(head: &[u8], asked: u64, source: R) -> io::Take<R> {
+    source.take(if (head.len() as u64) < asked { 0 } else { u64::MAX })
 }

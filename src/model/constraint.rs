@@ -1,9 +1,10 @@
 //! The constraints of a model. Wherever a value is wanted, any expression may stand.
 
+use std::any::Any;
+use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::{Expr, Op};
-use crate::custom::Registered;
 use crate::set::IntSet;
 
 #[derive(Clone, Debug)]
@@ -59,7 +60,13 @@ pub enum Constraint {
     /// The nodes, from 0, that are not their own successor form one cycle of two nodes or more.
     Circuit { successors: Vec<Expr>, size: Option<Expr> },
     /// A constraint of a type that a program has registered.
-    Custom { kind: Arc<Registered>, list: Vec<Expr>, parameters: Vec<i64> },
+    Custom { kind: Arc<dyn CustomType>, list: Vec<Expr>, parameters: Vec<i64> },
+}
+
+/// A type of constraint that a user of the library has defined.
+pub trait CustomType: Any + Debug + Send + Sync {
+    fn name(&self) -> &'static str;
+    fn holds(&self, values: &[i64], parameters: &[i64]) -> bool;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -164,7 +164,7 @@ impl Assignment<'_> {
                 size.as_ref().is_none_or(|size| self.value(size) == Some(length as i64))
             }
             Constraint::Custom { kind, list, parameters } => {
-                kind.definition.holds(&self.list(list)?, parameters)
+                kind.holds(&self.list(list)?, parameters)
             }
         })
     }

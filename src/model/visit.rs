@@ -28,7 +28,7 @@ impl Constraint {
             Constraint::Cumulative { .. } => "cumulative",
             Constraint::BinPacking { .. } => "binPacking",
             Constraint::Circuit { .. } => "circuit",
-            Constraint::Custom { kind, .. } => kind.name,
+            Constraint::Custom { kind, .. } => kind.name(),
         }
     }
 

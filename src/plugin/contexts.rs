@@ -2,7 +2,6 @@
 
 use std::ops::Deref;
 
-use crate::Var;
 use crate::engine::{Analysis, Conflict, Domains, Engine, Fact, Lit, Literal};
 use crate::engine::{PropagatorId, Reason, View};
 use crate::model::Cnf;
@@ -25,11 +24,6 @@ pub struct Root<'a> {
 }
 
 impl Root<'_> {
-    /// What stands for a variable, unless that is of another model.
-    pub fn view(&self, var: Var) -> Option<View> {
-        self.views.get(var.index()).copied()
-    }
-
     /// The Boolean variables of search, auxiliary ones included, as views that are 0 or 1.
     pub fn booleans(&self) -> impl Iterator<Item = View> + '_ {
         self.vars().skip(1).filter(|&var| self.is_boolean(var)).map(View::from)

@@ -8,8 +8,8 @@ mod veripb;
 
 use std::io::{self, Write};
 
-use crate::engine::{Lit, Var};
 use crate::options::{Learning, Technique};
+use crate::vocabulary::{Lit, Var};
 use drat::Drat;
 use signed::Signed;
 use stream::Stream;

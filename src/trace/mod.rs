@@ -1,4 +1,4 @@
-//! Traces of search: the events of the format, their wording, and `kishon trace`.
+//! Traces of search: the events of the format, and `kishon trace`.
 //!
 //! The engine's side is `engine::tracing`.
 
@@ -6,16 +6,15 @@ mod derivation;
 mod dot;
 mod event;
 mod lines;
-mod spelling;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 
 pub use derivation::Derivation;
 pub use event::{Change, Event, Step, VERSION, Value};
-pub use spelling::{Name, Spelling, kind_of};
 
 /// How much a trace holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -27,6 +26,13 @@ pub enum Level {
     Analysis,
     /// Also each propagation
     Propagation,
+}
+
+/// What the input calls a variable.
+pub struct Name {
+    pub text: String,
+    /// The names of its values, if it is symbolic.
+    pub symbols: BTreeMap<i64, String>,
 }
 
 /// What is to be traced, and where to.

@@ -30,6 +30,10 @@ fn run_on(bytes: impl AsRef<[u8]>, arguments: &str) -> Run {
     folder.run(arguments)
 }
 
+fn minion(variables: &str, constraints: &str) -> String {
+    format!("MINION 3\n**VARIABLES**\n{variables}\n**CONSTRAINTS**\n{constraints}\n**EOF**\n")
+}
+
 #[track_caller]
 fn assert_solved(run: &Run) {
     assert_eq!(run.assert_answer("SATISFIABLE", 10).lines('v'), ["1 -2 3 0"]);
@@ -59,7 +63,7 @@ fn wrong_counts_get_a_warning_and_an_answer() {
 }
 
 #[test]
-fn both_formats_are_read_in_any_encoding() {
+fn each_format_is_read_in_any_encoding() {
     let encodings = |comment: &str, text: &str| -> [Vec<u8>; 3] {
         let text = format!("{comment}\n{text}");
         [
@@ -73,6 +77,9 @@ fn both_formats_are_read_in_any_encoding() {
     }
     for bytes in encodings("<!-- caf\u{e9} -->", &small_optimisation()) {
         run_on(bytes, "input").assert_answer("OPTIMUM FOUND", 30);
+    }
+    for bytes in encodings("# caf\u{e9}", &minion("BOOL b", "eq(b, 2)")) {
+        run_on(bytes, "input").assert_answer("UNSATISFIABLE", 20);
     }
 }
 
@@ -155,4 +162,62 @@ fn sums_do_not_wrap_at_32_bits() {
     let instance = xcsp(3, "0..2000000000", "", Some("<maximize type=\"sum\">x[]</maximize>"));
     let run = run_on(instance, "input");
     assert_eq!(run.assert_answer("OPTIMUM FOUND", 30).lines('o').last(), Some(&"6000000000"));
+}
+
+/// Had much been built before the refusal, the memory limit would have ended the run instead.
+#[test]
+fn input_past_a_limit_is_refused_before_it_is_built() {
+    let over_millions = |constraints: &str| xcsp(2_000_000, "0..1", constraints, None);
+    let group = |template: &str, arguments: &str| {
+        let members = format!("<args>{arguments}</args>").repeat(200);
+        over_millions(&format!("<block><group>{template}{members}</group></block>"))
+    };
+    let deep = format!("{}x[0]{}", "not(".repeat(1_000_000), ")".repeat(1_000_000));
+    let (list, terms) = ("limit of 33554432 items", "limit of 268435456 terms");
+    let matrix = "BOOL x[2000,1000]";
+    for (text, cause) in [
+        ("p cnf 4000000000 1\n1 0\n".into(), "limit of 268435455"),
+        (xcsp(1000, "0", "", None).replace("[1000]", "[1000000][1000000]"), "33554432 variables"),
+        (xcsp(1, "0..1", &format!("<intension>{deep}</intension>"), None), "limit of 1000 levels"),
+        (over_millions(&format!("<allEqual>{}</allEqual>", "x[] ".repeat(17))), list),
+        (over_millions("<allEqual>0x30000000 1x30000000</allEqual>"), list),
+        (over_millions(&"<allEqual>x[]</allEqual>".repeat(200)), terms),
+        (group("<allEqual>%...</allEqual>", "x[1..1999999]"), terms),
+        (group("<sum><list>x[]</list><condition>(le,%0)</condition></sum>", "7"), terms),
+        (minion(matrix, &format!("alldiff([{}])", "[x],".repeat(17))), list),
+        (minion(matrix, &"sumleq(x[_,_], 7)".repeat(200)), terms),
+        (minion(&format!("{matrix} ALIAS y[34000000] = [{}]", "x,".repeat(17)), ""), list),
+    ] {
+        let run = run_on(text, "input --memory-limit 200");
+        assert!(run.code == 1 && run.stderr.contains(cause), "{cause}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn what_only_looks_like_a_long_list_is_read() {
+    let slices = "x[] ".repeat(40_000);
+    let noted = format!("<!-- {slices} --><intension note='{slices}'>lt(x[0],x[1])</intension>");
+    run_on(xcsp(1000, "0..1", &noted, None), "input").assert_answer("SATISFIABLE", 10);
+    let namesakes = minion("BOOL w[100000] BOOL b", &"w-literal(b, 1) # w\n".repeat(3000));
+    run_on(namesakes, "input").assert_answer("SATISFIABLE", 10);
+}
+
+#[test]
+fn an_archive_without_end_is_stopped_by_a_limit() {
+    let (memory, time) = ("--memory-limit 100", "--time-limit 0.3");
+    for (start, repeated, limit, reason) in [
+        ("p cnf 2 1\n", "c\n", time, "time"),
+        ("p cnf 2 1\n", "1 2 0\n", memory, "memory"),
+        ("<instance>", "<!-- -->", time, "time"),
+        ("<instance><variables><var>", "0 1 ", memory, "memory"),
+        ("MINION 3\n", "# \n", memory, "memory"),
+    ] {
+        let folder = Folder::with(&[]);
+        folder.write("start", pack("gzip", start));
+        folder.write("more", pack("gzip", &repeated.repeat(1 << 18)));
+        let feeder = "mkfifo input; { { cat start; while cat more; do :; done; } > input 2>&- & }";
+        let run = folder.start_after(feeder, &format!("input {limit}")).finish();
+        let stopped = format!("stopped: {reason} limit");
+        assert!(run.assert_answer("UNKNOWN", 0).lines('c').contains(&&*stopped));
+    }
 }

@@ -12,7 +12,11 @@ use super::terms::{Node, Terms};
 /// Bounds may creep for long, so narrowing makes no more rounds than this before it stalls.
 const MAX_ROUNDS: usize = 8;
 /// The operands that one step may look at. Tests are strict, since their models are tiny.
-const MAX_WORK: usize = if cfg!(test) { 100_000_000 } else { 2_000_000_000 };
+const MAX_WORK: usize = match (cfg!(fuzzing), cfg!(test)) {
+    (true, _) => 100_000,
+    (_, true) => 100_000_000,
+    _ => 2_000_000_000,
+};
 const FIRST_TURN: usize = 1 << 18;
 const MAX_SPLITS_DEEP: usize = 20_000;
 const MAX_CASES_DEEP: usize = 8;

@@ -1,8 +1,8 @@
 //! Domain-consistent equality of two views. A fact on one is explained by the same on the other.
 
 use super::guarded::Core;
-use crate::engine::{Body, Conflict, Context, Fact, Setup, Snapshot, View, Wake, bits};
-use crate::set::gaps;
+use crate::engine::{Body, Conflict, Context, Fact, Setup, Snapshot, View, Wake};
+use crate::set::{bits, gaps};
 
 pub struct Equal(pub [View; 2]);
 

@@ -13,7 +13,8 @@ use super::rows::Rows;
 use crate::constraint::are_independent;
 use crate::constraint::column::{count, erase, full, members};
 use crate::engine::{Cell, Conflict, Context, Fact, Priority, Propagator};
-use crate::engine::{Setup, Snapshot, View, Wake, bits};
+use crate::engine::{Setup, Snapshot, View, Wake};
+use crate::set::bits;
 
 /// The cells of `counters`.
 const LIVE_WORDS: usize = 0;

@@ -5,6 +5,7 @@
 //!   spends no ticks and asks no propagator for an explanation.
 //! - The probing of simplification is not traced, but what it settles at the root is.
 
+mod spelling;
 mod steps;
 mod trail;
 
@@ -14,7 +15,8 @@ use std::ops::RangeInclusive;
 pub use steps::Inference;
 
 use super::{Analysis, Conflict, Engine, Fact, Form, Halt, Learned, Position, Reason, View};
-use crate::trace::{Event, Level, Name, Sink, Spelling, Trace, VERSION, kind_of};
+use crate::trace::{Event, Level, Name, Sink, Trace, VERSION};
+use spelling::{Spelling, kind_of};
 use steps::Progress;
 
 pub(super) struct Tracer {

@@ -6,12 +6,13 @@
 use std::io::Read;
 
 use super::scanner::Scanner;
+use crate::format::limits::FUZZING_SHIFT;
 use crate::format::{ReadError, Warning};
 use crate::model::Model;
 use crate::set::IntSet;
 
 /// The largest variable index.
-pub const MAX_VARIABLES: u64 = (1 << 28) - 1;
+pub const MAX_VARIABLES: u64 = (1 << (28 - FUZZING_SHIFT)) - 1;
 
 /// DOS ends a text file with it.
 const CONTROL_Z: u8 = 0x1a;

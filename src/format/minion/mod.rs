@@ -9,6 +9,7 @@ mod arithmetic;
 mod claim;
 mod constraints;
 mod names;
+mod preview;
 mod scanner;
 mod search;
 #[cfg(test)]
@@ -74,12 +75,16 @@ impl<'a> Reader<'a> {
 
     fn sections(&mut self) -> Result<()> {
         let mut postponed: Vec<(Scanner, Entry)> = Vec::new();
+        let mut constraints = Vec::new();
         loop {
             match self.section_name()? {
                 "VARIABLES" => self.entries(Self::declaration)?,
                 "TUPLELIST" => self.entries(Self::tuple_list)?,
                 "SHORTTUPLELIST" => self.entries(Self::short_tuple_list)?,
-                "CONSTRAINTS" => postponed.push((self.scanner.skip_section(), Self::constraint)),
+                "CONSTRAINTS" => {
+                    constraints.push(self.scanner);
+                    postponed.push((self.scanner.skip_section(), Self::constraint));
+                }
                 "SEARCH" => postponed.push((self.scanner.skip_section(), Self::search_entry)),
                 "EOF" => break,
                 "GADGET" => return Err(self.scanner.unsupported("gadgets".into())),
@@ -90,6 +95,8 @@ impl<'a> Reader<'a> {
                 }
             }
         }
+        let foreseen = Budget::default();
+        constraints.into_iter().try_for_each(|start| self.preview(start, &foreseen))?;
         for (start, entry) in postponed {
             self.scanner = start;
             self.entries(entry)?;

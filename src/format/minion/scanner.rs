@@ -67,6 +67,10 @@ impl<'a> Scanner<'a> {
         self.is_at(token).then(|| self.take(token.len())).is_some()
     }
 
+    pub fn skip_character(&mut self) {
+        self.take(self.peek().map_or(0, char::len_utf8));
+    }
+
     /// Like `eat`, but takes no part of a longer word.
     pub fn eat_word(&mut self, word: &str) -> bool {
         self.run(is_in_word) == word.len() && self.eat(word)

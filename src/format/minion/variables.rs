@@ -3,7 +3,7 @@
 use super::names::{Declaration, Term};
 use super::{Reader, Result, define};
 use crate::format::error::quoted;
-use crate::format::limits::{MAX_CELLS, MAX_DEPTH};
+use crate::format::limits::{MAX_CELLS, MAX_DEPTH, check_list};
 use crate::model::VarId;
 use crate::set::{IntSet, Range};
 
@@ -36,7 +36,7 @@ impl Symbol {
         })
     }
 
-    fn size_of_slice(&self, indexes: &[Option<usize>]) -> usize {
+    pub(super) fn size_of_slice(&self, indexes: &[Option<usize>]) -> usize {
         let free = indexes.iter().zip(&self.dimensions).filter(|(index, _)| index.is_none());
         cell_count(free.map(|(_, size)| size))
     }
@@ -46,7 +46,7 @@ fn cell_count<'a>(dimensions: impl IntoIterator<Item = &'a usize>) -> usize {
     dimensions.into_iter().fold(1, |count, &size| count.saturating_mul(size))
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     pub(super) fn declaration(&mut self) -> Result<()> {
         const KINDS: [&str; 5] = ["BOOL", "DISCRETE", "BOUND", "SPARSEBOUND", "ALIAS"];
         let Some(kind) = KINDS.into_iter().find(|kind| self.scanner.eat_word(kind)) else {
@@ -56,6 +56,7 @@ impl Reader<'_> {
         let line = self.scanner.line();
         let dimensions = self.dimensions()?;
         let cells = if kind == "ALIAS" {
+            check_list(cell_count(&dimensions)).map_err(|cause| self.scanner.malformed(cause))?;
             self.scanner.expect("=")?;
             Cells::Aliased(self.aliased(&dimensions)?)
         } else {
@@ -173,6 +174,26 @@ impl Reader<'_> {
             return Ok(false);
         }
         let is_negated = self.scanner.eat("!");
+        let (name, indexes) = self.reference()?;
+        let symbol = &self.symbols[name];
+        let no_boolean =
+            || self.scanner.malformed(format!("{} is negated, but not 0 or 1", quoted(name)));
+        let paid = self.budget.grow_list(terms.len(), symbol.size_of_slice(&indexes));
+        paid.map_err(|cause| self.scanner.malformed(cause))?;
+        for term in symbol.slice(&indexes) {
+            terms.push(match term {
+                _ if !is_negated => term,
+                _ if !self.is_boolean(term) => return Err(no_boolean()),
+                Term::Const(value) => Term::Const(1 - value),
+                Term::Var(var) => Term::Not(var),
+                Term::Not(var) => Term::Var(var),
+            });
+        }
+        Ok(indexes.contains(&None))
+    }
+
+    /// A declared name, and an index or `None` for each of its dimensions.
+    pub(super) fn reference(&mut self) -> Result<(&'a str, Vec<Option<usize>>)> {
         let name = self.scanner.word("a variable or an integer")?;
         let given = self.scanner.is_at("[").then(|| self.indexes()).transpose()?;
         let malformed = |cause: &str| self.scanner.malformed(format!("{} {cause}", quoted(name)));
@@ -189,18 +210,7 @@ impl Reader<'_> {
         if indexes.iter().zip(sizes).any(|(index, &size)| *index >= Some(size)) {
             return Err(malformed(&format!("is indexed outside its sizes {sizes:?}")));
         }
-        let paid = self.budget.grow_list(terms.len(), symbol.size_of_slice(&indexes));
-        paid.map_err(|cause| self.scanner.malformed(cause))?;
-        for term in symbol.slice(&indexes) {
-            terms.push(match term {
-                _ if !is_negated => term,
-                _ if !self.is_boolean(term) => return Err(malformed("is negated, but not 0 or 1")),
-                Term::Const(value) => Term::Const(1 - value),
-                Term::Var(var) => Term::Not(var),
-                Term::Not(var) => Term::Var(var),
-            });
-        }
-        Ok(indexes.contains(&None))
+        Ok((name, indexes))
     }
 
     fn indexes(&mut self) -> Result<Vec<Option<usize>>> {

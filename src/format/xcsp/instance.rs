@@ -5,7 +5,7 @@ use std::io::BufRead;
 use super::document::Document;
 use super::element::Element;
 use super::parser::Scope;
-use super::{Names, Result, objective, templates, variables};
+use super::{Names, Result, objective, preview, templates, variables};
 use crate::format::error::quoted;
 use crate::format::limits::Budget;
 use crate::model::Model;
@@ -24,11 +24,12 @@ impl Instance {
     }
 }
 
-/// Reads the children of `root`, of which `first` has been opened.
+/// Reads the children of `root`, of which `first` has been opened. The text begins with `head`.
 pub fn read(
     document: &mut Document<impl BufRead>,
     root: &Element,
     first: Element,
+    head: &[u8],
 ) -> Result<Instance> {
     if let Some(format) = root.attribute("format").filter(|&format| format != "XCSP3") {
         return Err(root.unsupported(format!("the format {}", quoted(format))));
@@ -42,6 +43,7 @@ pub fn read(
     }
     let mut instance = Instance::default();
     variables::read(document, &first, &mut instance)?;
+    preview::first_excess(head, &instance.names).map_or(Ok(()), Err)?;
     while let Some(section) = document.open_child(root)? {
         match section.name.as_str() {
             "constraints" => templates::read_constraints(document, section, &mut instance)?,

@@ -12,6 +12,7 @@ mod instance;
 mod names;
 mod objective;
 mod parser;
+mod preview;
 mod scanner;
 mod solution;
 mod symbols;
@@ -22,9 +23,9 @@ mod tuples;
 mod variables;
 mod version2;
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 
-use super::ReadError;
+use super::{ReadError, rest_after};
 use crate::model::Model;
 use document::Document;
 pub use expression::operator_named;
@@ -33,8 +34,12 @@ pub use names::Names;
 type Result<T> = std::result::Result<T, ReadError>;
 
 /// Reads an instance from UTF-8 text. The version of the format is found from the content.
-pub fn read(input: impl BufRead) -> Result<(Model, Names)> {
-    let mut document = Document::new(input);
+pub fn read(mut input: impl BufRead) -> Result<(Model, Names)> {
+    let mut head = Vec::new();
+    let outcome = input.by_ref().take(preview::HEAD_BYTES).read_to_end(&mut head);
+    outcome.map_err(|source| ReadError::Io { line: 1 + scanner::count_lines(&head), source })?;
+    let mut document =
+        Document::new(head.as_slice().chain(rest_after(&head, preview::HEAD_BYTES, input)));
     let root = document.open_root()?;
     if root.name != "instance" {
         return Err(root.malformed(format!("the root element is {root}, not <instance>")));
@@ -45,7 +50,7 @@ pub fn read(input: impl BufRead) -> Result<(Model, Names)> {
     let instance = if first.name == "presentation" {
         version2::read(&mut document, &root, first)?
     } else {
-        instance::read(&mut document, &root, first)?
+        instance::read(&mut document, &root, first, &head)?
     };
     root.check_all_read()?;
     document.finish()?;

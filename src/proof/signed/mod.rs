@@ -9,8 +9,8 @@ mod spelling;
 pub use spelling::{Spell, spelled};
 
 use super::stream::Stream;
-use crate::engine::{Body, Fact, Form, Literal, PropagatorId, Var};
 use crate::set::{IntSet, Range};
+use crate::vocabulary::{Body, Fact, Form, Literal, PropagatorId, Var};
 
 /// The number by which later steps refer to a clause.
 pub type Name = u64;

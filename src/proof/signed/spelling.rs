@@ -1,9 +1,9 @@
 //! How terms, literals, sources and hints are written in a signed proof.
 
 use super::{Hint, Source};
-use crate::engine::{Body, Fact, Lit, Literal, Term, Var, View};
 use crate::model::Expr;
 use crate::set::{IntSet, Range, gaps};
+use crate::vocabulary::{Body, Fact, Lit, Literal, Term, Var, View};
 
 pub trait Spell {
     fn spell(&self, out: &mut Vec<u8>);

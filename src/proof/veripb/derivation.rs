@@ -7,7 +7,8 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::steps::Id;
-use crate::engine::{Inequality, Parity, bits};
+use crate::set::bits;
+use crate::vocabulary::{Inequality, Parity};
 
 /// The default stands for a row whose history nobody needs, and costs nothing.
 #[derive(Clone, Debug, Default)]

@@ -8,7 +8,7 @@
 use super::VeriPb;
 use super::derivation::{Derivation, Node, Source};
 use super::steps::{Id, Steps};
-use crate::engine::{Lit, Parity};
+use crate::vocabulary::{Lit, Parity};
 
 impl VeriPb {
     /// For a sum modulo `modulus` in which `divisor` divides the left side and not the right.

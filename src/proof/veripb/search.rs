@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use super::VeriPb;
 use super::derivation::{Combinations, Derivation};
 use super::steps::Id;
-use crate::engine::{Domains, Lit, Parity, PropagatorId, Reason, Var};
+use crate::vocabulary::{Lit, Parity, PropagatorId, Var};
 
 /// What the propagators rest on, and the form under analysis.
 #[derive(Default)]
@@ -87,7 +87,12 @@ impl VeriPb {
     }
 
     /// Proves a propagator's explanation, for as long as the next clause needs it.
-    pub fn prove_explanation(&mut self, id: PropagatorId, clause: &mut [Lit], domains: &Domains) {
+    pub fn prove_explanation(
+        &mut self,
+        id: PropagatorId,
+        clause: &mut [Lit],
+        is_true: impl Fn(Lit) -> bool,
+    ) {
         let steps = &mut self.steps;
         match &self.reasons.by_propagator[&id] {
             Basis::Matrix { rows, combinations } => {
@@ -98,7 +103,7 @@ impl VeriPb {
                 clause.sort_unstable();
                 let value_of = |var| match clause.binary_search_by_key(&var, |it| it.var()) {
                     Ok(index) => !clause[index].is_positive(),
-                    Err(_) => domains.is_true(Lit::new(var, true)),
+                    Err(_) => is_true(Lit::new(var, true)),
                 };
                 let violation = form.clause(value_of);
                 self.scaffolding
@@ -108,9 +113,9 @@ impl VeriPb {
         }
     }
 
-    /// Analysis takes up the XOR that `reason` has offered as its body.
-    pub fn adopt(&mut self, reason: Reason, body: &Parity) {
-        self.reasons.working = Some(self.basis_of(reason, body));
+    /// Analysis takes up the XOR that `author`, or else a binary clause, has offered as its body.
+    pub fn adopt(&mut self, author: Option<PropagatorId>, body: &Parity) {
+        self.reasons.working = Some(self.basis_of(author, body));
     }
 
     /// Proves the working clause, so that it propagates the negation of its pivot.
@@ -118,9 +123,9 @@ impl VeriPb {
         self.scaffolding.push(self.steps.rup(clause));
     }
 
-    /// Analysis has added the XOR that `reason` has offered to its body.
-    pub fn add_to_body(&mut self, reason: Reason, body: &Parity) {
-        let Conditional { xor, derivation, assumed } = self.basis_of(reason, body);
+    /// Analysis has added the XOR that `author` has offered to its body.
+    pub fn add_to_body(&mut self, author: Option<PropagatorId>, body: &Parity) {
+        let Conditional { xor, derivation, assumed } = self.basis_of(author, body);
         let Some(working) = &mut self.reasons.working else { return };
         let literals = working.xor.vars.iter().chain(&xor.vars).map(|&var| Lit::new(var, true));
         working.xor = Parity::new(literals, working.xor.odd ^ xor.odd);
@@ -135,10 +140,10 @@ impl VeriPb {
 
     /// Analysis is done with its body, and may go on with the clause of its present violation.
     /// `guard` is given if the form is to be learned.
-    pub fn close_body(&mut self, guard: Option<Vec<Lit>>, domains: &Domains) {
+    pub fn close_body(&mut self, guard: Option<Vec<Lit>>, is_true: impl Fn(Lit) -> bool) {
         let Some(mut form) = self.reasons.working.take() else { return };
         form.derivation = form.derivation.flattened();
-        let violation = form.clause(|var| domains.is_true(Lit::new(var, true)));
+        let violation = form.clause(|var| is_true(Lit::new(var, true)));
         let steps = &mut self.steps;
         self.scaffolding.extend(violation.map(|it| steps.clause_of_xor(&form.derivation, it)));
         let Some(guard) = guard else { return };
@@ -155,8 +160,8 @@ impl VeriPb {
         }
     }
 
-    fn basis_of(&mut self, reason: Reason, body: &Parity) -> Conditional {
-        let Reason::Propagator(id, _) = reason else {
+    fn basis_of(&mut self, author: Option<PropagatorId>, body: &Parity) -> Conditional {
+        let Some(id) = author else {
             let equivalence = self.reasons.equivalences.entry(body.clone()).or_insert_with(|| {
                 // At once, since its clauses may be learned ones that will be deleted.
                 let derivation = Derivation::of_xor(body);

@@ -1,7 +1,7 @@
 //! The spelling of single steps, and the count of the constraints that they make.
 
-use crate::engine::Lit;
 use crate::proof::stream::Stream;
+use crate::vocabulary::Lit;
 
 /// A constraint of the proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,10 +3,11 @@
 //! A clause forbids one assignment of its variables. An XOR holds if the same goes for each
 //! assignment that differs from that one in an even number of places.
 
-use crate::engine::{Lit, Parity, Var, bits};
+use crate::engine::{Lit, Parity, Var};
 use crate::recover::budget::Budget;
 use crate::recover::classes::flipped;
 use crate::recover::formula::{Formula, pairs};
+use crate::set::bits;
 
 /// On top of two for each literal of the formula.
 const TICKS: u64 = 2_000_000;

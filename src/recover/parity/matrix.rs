@@ -4,10 +4,11 @@
 //! - Each row has a basic column, which is set in it and in no other row.
 
 use super::Xor;
-use crate::engine::{Parity, Var, bits};
+use crate::engine::{Parity, Var};
 use crate::proof::{Combinations, Derivation};
 use crate::recover::Refuted;
 use crate::recover::budget::Budget;
+use crate::set::bits;
 
 pub struct Matrix {
     /// The variable of each column, sorted.

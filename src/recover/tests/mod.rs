@@ -12,8 +12,9 @@ use super::Recovery;
 use super::classes::flipped;
 use super::formula::pairs;
 use super::parity::Xor;
-use crate::engine::{Engine, Lit, Parity, Var, bits};
+use crate::engine::{Engine, Lit, Parity, Var};
 use crate::options::Options;
+use crate::set::bits;
 use crate::statistics::Counts;
 
 /// An assignment: bit `i` is the value of variable `i`.

@@ -10,7 +10,7 @@ pub const MAX_MAGNITUDE: i64 = 1 << 60;
 
 /// A variable of the engine, Boolean or integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Var(pub(super) u32);
+pub struct Var(pub(crate) u32);
 
 impl Var {
     /// A Boolean that is always 0. Constants are views of it.
@@ -28,7 +28,7 @@ impl Var {
 /// A Boolean variable or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
-pub struct Lit(pub(super) u32);
+pub struct Lit(pub(crate) u32);
 
 impl Lit {
     pub const FALSE: Lit = Lit::new(Var::ZERO, true);
@@ -148,17 +148,17 @@ impl View {
     }
 
     #[inline]
-    pub(super) fn range_of_var(self, range: Range) -> Range {
+    pub(crate) fn range_of_var(self, range: Range) -> Range {
         let (a, b) = (self.value_of_var(range.min), self.value_of_var(range.max));
         if self.negated { Range::new(b, a) } else { Range::new(a, b) }
     }
 
-    pub(super) fn set_of_var(self, values: &IntSet) -> IntSet {
+    pub(crate) fn set_of_var(self, values: &IntSet) -> IntSet {
         values.ranges().iter().map(|&range| self.range_of_var(range)).collect()
     }
 
     #[inline]
-    pub(super) fn range_at(self, of_var: Range) -> Range {
+    pub(crate) fn range_at(self, of_var: Range) -> Range {
         let (a, b) = (self.value_at(of_var.min), self.value_at(of_var.max));
         if self.negated { Range::new(b, a) } else { Range::new(a, b) }
     }

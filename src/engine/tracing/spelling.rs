@@ -5,16 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Event, Value};
 use crate::engine::{Body, Domains, Form, Inequality, Literal, Parity, Var, View};
 use crate::set::IntSet;
-
-/// What the input calls a variable.
-pub struct Name {
-    pub text: String,
-    /// The names of its values, if it is symbolic.
-    pub symbols: BTreeMap<i64, String>,
-}
+use crate::trace::{Event, Name, Value};
 
 impl Name {
     fn value(&self, value: i64) -> String {

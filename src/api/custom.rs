@@ -45,36 +45,17 @@
 //! # Ok::<(), kishon::Error>(())
 //! ```
 
-mod adapter;
-
-use std::fmt;
 use std::ops::RangeInclusive;
 
-pub(crate) use adapter::post;
-
-use crate::Expr;
+use super::Expr;
 use crate::constraint::bench::{self, Bench, Point};
+pub use crate::constraint::custom::ConstraintType;
+use crate::constraint::custom::post;
 pub use crate::engine::{Cell, Conflict, Context, Domains, Fact, Form, Priority, Propagator};
 pub use crate::engine::{Recorded, Setup, Snapshot, View, Wake};
 
 /// The number of cases that [`check`] tries.
 const CASES: u64 = 300;
-
-/// A kind of constraint on a list of terms, with a list of constant parameters.
-pub trait ConstraintType: Send + Sync {
-    /// Says why there can be no constraint with so many terms and these parameters. The other
-    /// methods get only what this has accepted.
-    fn validate(&self, _arity: usize, _parameters: &[i64]) -> Result<(), String> {
-        Ok(())
-    }
-
-    /// The definition. Each solution is checked by it before it is reported.
-    fn holds(&self, values: &[i64], parameters: &[i64]) -> bool;
-
-    /// The propagator of one constraint. It may be asked for more than once: by each thread, and
-    /// whenever the solver starts afresh.
-    fn create(&self, views: &[View], parameters: &[i64]) -> Box<dyn Propagator>;
-}
 
 /// What one constraint is made from.
 #[derive(Clone, Debug)]
@@ -91,17 +72,6 @@ impl Arguments {
     ) -> Arguments {
         let terms = terms.into_iter().map(Into::into).collect();
         Arguments { terms, parameters: parameters.into_iter().collect() }
-    }
-}
-
-pub(crate) struct Registered {
-    pub name: &'static str,
-    pub definition: Box<dyn ConstraintType>,
-}
-
-impl fmt::Debug for Registered {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(self.name)
     }
 }
 

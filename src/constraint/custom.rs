@@ -1,9 +1,55 @@
-//! What the engine does for a custom propagator, and built-in ones do for themselves.
+//! Users' own types, and what is done for their propagators that built-in ones do for themselves.
 
-use super::ConstraintType;
-use crate::constraint::learnable::normalize;
+use std::any::Any;
+use std::fmt;
+
+use super::learnable::normalize;
 use crate::engine::{Body, Conflict, Context, Domains, Engine, Fact, Form, Priority, Propagator};
 use crate::engine::{Literal, Setup, Snapshot, View};
+use crate::model::CustomType;
+
+/// A kind of constraint on a list of terms, with a list of constant parameters.
+pub trait ConstraintType: Send + Sync {
+    /// Says why there can be no constraint with so many terms and these parameters. The other
+    /// methods get only what this has accepted.
+    fn validate(&self, _arity: usize, _parameters: &[i64]) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// The definition. Each solution is checked by it before it is reported.
+    fn holds(&self, values: &[i64], parameters: &[i64]) -> bool;
+
+    /// The propagator of one constraint. It may be asked for more than once: by each thread, and
+    /// whenever the solver starts afresh.
+    fn create(&self, views: &[View], parameters: &[i64]) -> Box<dyn Propagator>;
+}
+
+pub struct Registered {
+    pub name: &'static str,
+    pub definition: Box<dyn ConstraintType>,
+}
+
+impl fmt::Debug for Registered {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.name)
+    }
+}
+
+impl CustomType for Registered {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
+    fn holds(&self, values: &[i64], parameters: &[i64]) -> bool {
+        self.definition.holds(values, parameters)
+    }
+}
+
+/// A model knows what its types mean, and nothing of their propagators.
+pub fn definition_of(kind: &dyn CustomType) -> &dyn ConstraintType {
+    let registered = (kind as &dyn Any).downcast_ref::<Registered>();
+    &*registered.expect("no other type implements the trait").definition
+}
 
 pub fn post(kind: &dyn ConstraintType, scope: Vec<View>, parameters: &[i64], engine: &mut Engine) {
     engine.post(Adapter { inner: kind.create(&scope, parameters), scope, definition: None });

@@ -1,0 +1,19 @@
+//! Variables, literals, facts and forms: plain data, in which the engine and its proofs both speak.
+
+mod fact;
+mod form;
+mod var;
+
+pub use fact::{Fact, Literal};
+pub use form::{Body, Form, Inequality, Parity, Term};
+pub use var::{Lit, MAX_MAGNITUDE, Var, View};
+
+/// The index of a posted propagator. That of a deleted one is used again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PropagatorId(pub(crate) u32);
+
+impl PropagatorId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
