@@ -102,7 +102,7 @@ fn best_by_brute_force(model: &model::Model) -> Option<Option<Vec<i64>>> {
 mod tests {
     use super::*;
 
-    const CONTRADICTION: &str = "p cnf 1 2\n1 0\n-1 0\n====\nkishon-proof 1 1 2\n";
+    const CONTRADICTION: &str = "p cnf 1 2\n1 0\n-1 0\n====\nkishon-proof 1 1 3\n";
 
     #[test]
     fn each_target_tells_good_input_from_bad() {
