@@ -87,7 +87,7 @@ pub struct SolveArguments {
     /// Stop after this many conflicts
     #[arg(long, value_name = "N")]
     pub conflict_limit: Option<u64>,
-    /// Stop when resident memory passes this many MiB
+    /// Stop when resident memory passes this many MiB [default: 90% of what there is]
     #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..))]
     pub memory_limit: Option<u64>,
     /// Write a proof of unsatisfiability or optimality

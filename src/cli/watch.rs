@@ -22,7 +22,9 @@ const GRACE: Duration = Duration::from_millis(150);
 /// How long the answer of a stopped run waits for a reader that takes none of it.
 const PATIENCE: Duration = Duration::from_millis(500);
 /// The share of a `ulimit` that may be resident. The rest is for what is reserved but untouched.
-const SHARE_OF_SYSTEM_LIMIT: f64 = 0.7;
+const SHARE_OF_ULIMIT: f64 = 0.7;
+/// The share of the machine's memory that is the default limit. The rest is for the system.
+const SHARE_OF_CAPACITY: f64 = 0.9;
 
 /// Why a run is cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,11 +74,12 @@ impl Watch {
             return Err(Failure::new("--memory-limit needs /proc, which this system lacks"));
         }
         let asked = arguments.memory_limit.map(|limit| limit as f64);
-        let imposed = memory::system_limit().map(|limit| limit * SHARE_OF_SYSTEM_LIMIT);
+        let wanted = asked.or_else(|| Some(memory::capacity()? * SHARE_OF_CAPACITY));
+        let imposed = memory::ulimit().map(|limit| limit * SHARE_OF_ULIMIT);
         Ok(Watch {
             is_signalled,
             deadline: arguments.time_limit.and_then(|limit| start.checked_add(limit)),
-            memory_limit: asked.into_iter().chain(imposed).reduce(f64::min),
+            memory_limit: wanted.into_iter().chain(imposed).reduce(f64::min),
         })
     }
 

@@ -3,7 +3,7 @@
 use super::formula::Formula;
 use super::linear::{Linear, related_to};
 use super::ranges::{is_predicate, range_of};
-use super::tables::Use;
+use super::tabulation::Use;
 use super::{Compiler, Outcome, Stop};
 use crate::constraint::{
     post_absolute, post_element, post_maximum, post_power, post_product, post_quotient, post_square,

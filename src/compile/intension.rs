@@ -4,7 +4,7 @@ use super::formula::Formula;
 use super::linear::related_to;
 use super::ranges::is_predicate;
 use super::sums::holes;
-use super::tables::Use;
+use super::tabulation::Use;
 use super::{Compiler, Outcome};
 use crate::model::{Expr, Op, Relation};
 use crate::set::IntSet;

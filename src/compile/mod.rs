@@ -31,6 +31,7 @@ mod scheduling;
 mod sums;
 mod symmetry;
 mod tables;
+mod tabulation;
 mod variables;
 
 use hashbrown::HashMap;
@@ -51,6 +52,7 @@ use logic::Reification;
 use precedences::Precedences;
 pub use ranges::is_predicate;
 use tables::Tables;
+use tabulation::Tabulated;
 
 /// The model is past a limit of the engine. `line` is 0 if no line is to blame.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -197,6 +199,7 @@ struct Compiler<'a> {
     indicators: HashMap<Var, Indicator>,
     precedences: Precedences,
     tables: Tables,
+    tabulated: Tabulated,
     /// Sums of three terms or more that are 0.
     equations: Vec<Linear>,
     /// Pairs that differ, held back until cliques can be sought among them.
@@ -225,6 +228,7 @@ impl<'a> Compiler<'a> {
             indicators: HashMap::new(),
             precedences: Precedences::default(),
             tables: Tables::new(options),
+            tabulated: Tabulated::default(),
             equations: Vec::new(),
             disequalities: Vec::new(),
         }

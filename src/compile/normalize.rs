@@ -3,7 +3,7 @@
 use super::formula::Formula;
 use super::linear::{Linear, related_to};
 use super::ranges::is_predicate;
-use super::tables::Use;
+use super::tabulation::Use;
 use super::{Compiler, Outcome, Stop, check_parts};
 use crate::engine::{Var, View};
 use crate::model::{Condition, Expr, Op, Relation};

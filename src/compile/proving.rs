@@ -10,7 +10,7 @@
 use super::formula::Formula;
 use super::linear::{Linear, related_to};
 use super::ranges::is_predicate;
-use super::tables::Use;
+use super::tabulation::Use;
 use super::{Compiled, Compiler, Outcome, Refusal, variables};
 use crate::constraint::{post_absolute, post_disjunctive, post_element, post_maximum};
 use crate::constraint::{post_power, post_product, post_quotient, post_remainder, post_square};

@@ -1,7 +1,4 @@
-//! Tables: those of the model, and those made by evaluating an expression on a small scope.
-//!
-//! An expression is evaluated once for each template and tuple of domains, however often a group
-//! repeats it.
+//! Posting a table: as an XOR or as clauses if its columns have two values, else to a propagator.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -10,53 +7,25 @@ use hashbrown::{HashMap, HashSet};
 
 use super::formula::Formula;
 use super::implicates::{self, Clause, prime_implicates};
-use super::indicators::Indicator;
-use super::linear::{Linear, preimage};
-use super::sums::holes;
 use super::{Compiler, Outcome};
 use crate::constraint::{TableCache, post_table};
-use crate::engine::{Var, View};
-use crate::model::{Expr, Op, Table, VarId};
+use crate::engine::View;
+use crate::model::Table;
 use crate::options::{Options, Technique};
 use crate::set::{IntSet, Range};
 
-/// The most tuples that are tried for a test of one or two variables, and of more.
-const MAX_PAIRS: u64 = 1 << 18;
-const MAX_TUPLES: u64 = 1 << 14;
-/// The most rows for a function whose single values matter, and for one whose bounds do.
-const MAX_VALUE_ROWS: u64 = 1 << 12;
-const MAX_BOUND_ROWS: u64 = 1 << 5;
-/// The most rows for `x ± y ± z = k`, and for an equation with other coefficients.
-const MAX_UNIT_EQUATION_ROWS: u64 = 1 << 10;
-const MAX_EQUATION_ROWS: u64 = 1 << 13;
-/// A sum of two variables with a hole is tabulated if neither has more values than this.
-const MAX_HOLED_DOMAIN: u64 = 64;
 /// Once this many nodes of expressions have been evaluated, no new table is made.
 const EVALUATION_BUDGET: u64 = 50_000_000;
 const MAX_XOR_ARITY: usize = 16;
 
-/// What the constraints on an expression's value look at.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Use {
-    Bounds,
-    Values,
-}
-
 /// A table that the model or `interned` keeps alive, whether it lists supports, and the two values
 /// of each column.
 type BinaryColumns = (*const Table, bool, Vec<Range>);
-/// The coefficient and the domain of each term, and the set that their sum is in.
-type SumTest = (Vec<(i64, IntSet)>, IntSet);
 
 #[derive(Default)]
 pub struct Tables {
     posted: TableCache,
     interned: HashSet<Arc<Table>>,
-    /// Rows of the operands and then the value, and the set of those values.
-    functions: HashMap<Template, (Arc<Table>, IntSet)>,
-    /// A table, and whether it lists supports.
-    tests: HashMap<(Template, IntSet), (Arc<Table>, bool)>,
-    sums: HashMap<SumTest, Arc<Table>>,
     implicates: HashMap<BinaryColumns, Option<Rc<[Clause]>>>,
     /// The nodes of expressions that may yet be evaluated.
     budget: u64,
@@ -73,37 +42,8 @@ impl Tables {
         self.interned.get_or_insert(Arc::new(Table { arity, cells })).clone()
     }
 
-    fn can_afford(&mut self, evaluations: u64) -> bool {
+    pub fn can_afford(&mut self, evaluations: u64) -> bool {
         self.budget.checked_sub(evaluations).map(|left| self.budget = left).is_some()
-    }
-}
-
-/// An expression whose variables are positions in `domains`.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Template {
-    expr: Expr,
-    domains: Vec<IntSet>,
-}
-
-impl Template {
-    fn cost(&self) -> u64 {
-        fn nodes(expr: &Expr) -> u64 {
-            match expr {
-                Expr::Apply(_, operands) => 1 + operands.iter().map(nodes).sum::<u64>(),
-                _ => 1,
-            }
-        }
-        nodes(&self.expr) * self.domains.iter().map(IntSet::len).product::<u64>()
-    }
-}
-
-/// Visits the product of the domains, in lexicographic order.
-fn for_each_tuple(domains: &[IntSet], tuple: &mut Vec<i64>, visit: &mut impl FnMut(&[i64])) {
-    let Some((first, rest)) = domains.split_first() else { return visit(tuple) };
-    for value in first.values() {
-        tuple.push(value);
-        for_each_tuple(rest, tuple, visit);
-        tuple.pop();
     }
 }
 
@@ -177,221 +117,4 @@ impl Compiler<'_> {
         let is_half = patterns.len() == table.rows().len() && odd % patterns.len() == 0;
         is_half.then_some(odd > 0)
     }
-
-    fn tuple_count(&self, scope: &[View]) -> u64 {
-        scope.iter().fold(1, |count, &view| count.saturating_mul(self.domains().size(view)))
-    }
-
-    /// The expression with its free variables numbered as in `scope`, which has room for `room`.
-    fn abstracted(&self, expr: &Expr, scope: &mut Vec<View>, room: usize) -> Option<Expr> {
-        Some(match expr {
-            Expr::Apply(op, operands) => {
-                let operands = operands.iter().map(|part| self.abstracted(part, scope, room));
-                Expr::Apply(*op, operands.collect::<Option<_>>()?)
-            }
-            Expr::Var(var) if self.constant(expr).is_none() => {
-                let view = self.views[var.index()];
-                let position = scope.iter().position(|&known| known == view).unwrap_or_else(|| {
-                    scope.push(view);
-                    scope.len() - 1
-                });
-                (position < room).then_some(Expr::Var(VarId(position as u32)))?
-            }
-            fixed => Expr::Const(self.constant(fixed)?),
-        })
-    }
-
-    /// The template and its scope, if that has 1 to `room` variables and few enough tuples.
-    fn template(
-        &self,
-        expr: &Expr,
-        room: usize,
-        max_tuples: impl Fn(usize) -> u64,
-    ) -> Option<(Template, Vec<View>)> {
-        let mut scope = Vec::new();
-        let expr = self.abstracted(expr, &mut scope, room)?;
-        if scope.is_empty() || self.tuple_count(&scope) > max_tuples(scope.len()) {
-            return None;
-        }
-        let domains = scope.iter().map(|&view| self.domains().domain(view)).collect();
-        Some((Template { expr, domains }, scope))
-    }
-
-    /// Posts as a table that the expression's value is in the set. Returns whether it did.
-    pub(super) fn tabulate_test(
-        &mut self,
-        expr: &Expr,
-        values: &IntSet,
-        room: usize,
-    ) -> Outcome<bool> {
-        let max_tuples = |arity| if arity <= 2 { MAX_PAIRS } else { MAX_TUPLES };
-        let Some((template, scope)) = self.template(expr, room, max_tuples) else {
-            return Ok(false);
-        };
-        let key = (template, values.clone());
-        if !self.tables.tests.contains_key(&key) {
-            if !self.tables.can_afford(key.0.cost()) {
-                return Ok(false);
-            }
-            let (mut supports, mut conflicts) = (Vec::new(), Vec::new());
-            for_each_tuple(&key.0.domains, &mut Vec::new(), &mut |tuple| {
-                let passes = key.0.expr.evaluate(tuple).is_some_and(|value| values.contains(value));
-                if passes { &mut supports } else { &mut conflicts }.extend_from_slice(tuple);
-            });
-            // Supports propagate better, so conflicts serve only when they are far fewer.
-            let lists_supports = supports.len() <= 8 * conflicts.len();
-            let cells = if lists_supports { supports } else { conflicts };
-            let table = self.tables.intern(scope.len(), cells);
-            self.tables.tests.insert(key.clone(), (table, lists_supports));
-        }
-        let (table, supports) = self.tables.tests[&key].clone();
-        self.counts.add("tabulated_expressions", 1);
-        self.post_extension(&scope, &table, supports)?;
-        Ok(true)
-    }
-
-    fn function_table(&mut self, template: Template) -> Option<(Arc<Table>, IntSet)> {
-        if let Some(known) = self.tables.functions.get(&template) {
-            return Some(known.clone());
-        }
-        if !self.tables.can_afford(template.cost()) {
-            return None;
-        }
-        let (mut cells, mut results) = (Vec::new(), Vec::new());
-        for_each_tuple(&template.domains, &mut Vec::new(), &mut |tuple| {
-            if let Some(value) = template.expr.evaluate(tuple) {
-                cells.extend(tuple.iter().chain([&value]));
-                results.push(value);
-            }
-        });
-        let table = self.tables.intern(template.domains.len() + 1, cells);
-        let function = (table, results.into_iter().collect());
-        self.tables.functions.insert(template, function.clone());
-        Some(function)
-    }
-
-    /// The literal that says that an expression of one variable has a value in the set.
-    pub(super) fn test_by_table(&mut self, expr: &Expr, values: &IntSet) -> Option<Formula> {
-        let (template, scope) = self.template(expr, 1, |_| MAX_VALUE_ROWS)?;
-        let (table, _) = self.function_table(template)?;
-        self.restrict(scope[0], &table.rows().map(|row| row[0]).collect());
-        let passing = table.rows().filter(|row| values.contains(row[1])).map(|row| row[0]);
-        Some(self.within(scope[0], &passing.collect()))
-    }
-
-    /// If a table is best for an arithmetic expression: that, its results, and its variables.
-    pub(super) fn tabulation(
-        &mut self,
-        expr: &Expr,
-        usage: Use,
-    ) -> Option<(Arc<Table>, IntSet, Vec<View>)> {
-        let Expr::Apply(op, operands) = expr else { return None };
-        let is_flat = operands.iter().all(|operand| self.is_linear(operand));
-        let is_flag = |operand| self.range(operand) == Ok(Range::new(0, 1));
-        let max_rows = match op {
-            Op::Min | Op::Max | Op::If if is_flat => 0,
-            Op::Mul if operands.iter().any(is_flag) => 0,
-            Op::Abs | Op::Dist | Op::Sqr | Op::Mul if is_flat && usage == Use::Bounds => {
-                MAX_BOUND_ROWS
-            }
-            _ => MAX_VALUE_ROWS,
-        };
-        let (template, scope) = self.template(expr, 3, |_| max_rows)?;
-        let (table, results) = self.function_table(template)?;
-        self.counts.add("tabulated_expressions", 1);
-        Some((table, results, scope))
-    }
-
-    /// The value of an arithmetic expression, tied to its variables by a table if that is best.
-    pub(super) fn tabulate_function(
-        &mut self,
-        expr: &Expr,
-        usage: Use,
-        target: Option<View>,
-    ) -> Outcome<Option<Linear>> {
-        let Some((table, results, mut scope)) = self.tabulation(expr, usage) else {
-            return Ok(None);
-        };
-        if let (None, Use::Bounds, 2, Some(min), Some(max)) =
-            (target, usage, results.len(), results.min(), results.max())
-        {
-            let indicator =
-                Indicator { is_high: self.engine.new_boolean(), values: Range::new(min, max) };
-            let mut cells = table.cells.clone();
-            let last_column = cells.iter_mut().skip(scope.len()).step_by(table.arity);
-            last_column.for_each(|cell| *cell = (*cell == max).into());
-            let table = self.tables.intern(table.arity, cells);
-            scope.push(indicator.is_high.into());
-            self.post_extension(&scope, &table, true)?;
-            return Ok(Some(indicator.value()));
-        }
-        let result = self.target_or_new(target, &results);
-        scope.push(result);
-        self.post_extension(&scope, &table, true)?;
-        Ok(Some(result.into()))
-    }
-
-    /// Whether the expression is linear in its variables and its truth values.
-    fn is_linear(&self, expr: &Expr) -> bool {
-        let Expr::Apply(op, operands) = expr else { return true };
-        let free = || operands.iter().filter(|operand| self.constant(operand).is_none());
-        match op {
-            Op::Neg | Op::Add | Op::Sub => free().all(|operand| self.is_linear(operand)),
-            Op::Mul => free().count() <= 1 && free().all(|operand| self.is_linear(operand)),
-            _ => super::ranges::is_predicate(*op),
-        }
-    }
-
-    /// Posts as a table that the sum is in the set, if bounds alone would miss much and the table
-    /// is small. Returns whether it did.
-    pub(super) fn tabulate_sum(&mut self, terms: &[(Var, i64)], values: &IntSet) -> Outcome<bool> {
-        if terms.len() > 3 || (values.len() > 1 && holes(values).all(|hole| hole.len() == 1)) {
-            return Ok(false);
-        }
-        let mut terms = terms.to_vec();
-        terms.sort_by_key(|term| self.domains().size(term.0.into()));
-        let scope: Vec<View> = terms.iter().map(|term| term.0.into()).collect();
-        let (&last, others) = scope.split_last().expect("a sum has terms");
-        let (last_size, prefixes) = (self.domains().size(last), self.tuple_count(others));
-        let rows = prefixes.saturating_mul(values.len().min(last_size));
-        let is_worthwhile = match values.len() {
-            1 if terms.iter().all(|term| term.1.abs() == 1) => {
-                self.domains().size(scope[1]) > 2 && rows <= MAX_UNIT_EQUATION_ROWS
-            }
-            1 => last_size > 2 && rows <= MAX_EQUATION_ROWS,
-            2..=8 => rows <= MAX_EQUATION_ROWS,
-            _ => terms.len() == 2 && last_size <= MAX_HOLED_DOMAIN,
-        };
-        if !is_worthwhile {
-            return Ok(false);
-        }
-        let columns = terms.iter().map(|term| (term.1, self.domains().domain(term.0.into())));
-        let key = (columns.collect::<Vec<_>>(), values.clone());
-        if !self.tables.sums.contains_key(&key) {
-            if !self.tables.can_afford(4 * rows) {
-                return Ok(false);
-            }
-            let table = self.tables.intern(terms.len(), rows_of_sum(&key.0, values));
-            self.tables.sums.insert(key.clone(), table);
-        }
-        self.counts.add("tabulated_sums", 1);
-        self.post_extension(&scope, &self.tables.sums[&key].clone(), true)?;
-        Ok(true)
-    }
-}
-
-/// The tuples over the terms' domains whose sum is in the set. The last term is solved for.
-fn rows_of_sum(terms: &[(i64, IntSet)], values: &IntSet) -> Vec<i64> {
-    let ((factor, last_domain), others) = terms.split_last().expect("a sum has terms");
-    let domains: Vec<IntSet> = others.iter().map(|term| term.1.clone()).collect();
-    let mut cells = Vec::new();
-    for_each_tuple(&domains, &mut Vec::new(), &mut |tuple| {
-        let products =
-            others.iter().zip(tuple).map(|(term, &v)| i128::from(term.0) * i128::from(v));
-        let solutions = preimage(values, *factor, products.sum(), Range::new(i64::MIN, i64::MAX));
-        for last in solutions.intersection(last_domain).values() {
-            cells.extend(tuple.iter().chain([&last]));
-        }
-    });
-    cells
 }

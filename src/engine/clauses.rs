@@ -46,6 +46,11 @@ impl Clauses {
         self.arena.live()
     }
 
+    /// Those of them that are not learned.
+    pub fn originals(&self) -> impl Iterator<Item = ClauseRef> + '_ {
+        self.long().filter(|&clause| !self.usage(clause).is_learned())
+    }
+
     pub fn literals(&self, clause: ClauseRef) -> &[Lit] {
         self.arena.literals(clause)
     }

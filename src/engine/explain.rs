@@ -109,9 +109,8 @@ impl Engine {
             .clauses
             .binaries()
             .map(|binary| Form { guard: binary.map(Literal::from).into(), body: Body::False });
-        let long = self.clauses.long().filter(|&it| !self.clauses.usage(it).is_learned());
-        let signed = self.signed.all().filter(|&it| !self.usage(Learned::Signed(it)).is_learned());
-        let reasons = long.map(Reason::Clause).chain(signed.map(Reason::Signed));
+        let long = self.clauses.originals().map(Reason::Clause);
+        let reasons = long.chain(self.signed.originals().map(Reason::Signed));
         binaries.chain(reasons.filter_map(|reason| self.form_of(reason, None, 1)))
     }
 

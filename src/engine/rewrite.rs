@@ -34,8 +34,7 @@ impl Engine {
 
     /// Takes all clauses but the long learned ones out of the engine, and leaves them in the proof.
     pub fn withdraw_original_clauses(&mut self) {
-        let originals = self.clauses.long().filter(|&it| !self.clauses.usage(it).is_learned());
-        for clause in originals.collect::<Vec<_>>() {
+        for clause in self.clauses.originals().collect::<Vec<_>>() {
             self.withdraw_clause(clause);
         }
         self.clauses.retain_binaries(|_| false);

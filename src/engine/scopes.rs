@@ -23,13 +23,11 @@ impl Engine {
             }
         }
         scopes.extend(self.clauses.binaries().map(|[a, b]| vec![a.var(), b.var()]));
-        for clause in self.clauses.long().filter(|&it| !self.clauses.usage(it).is_learned()) {
+        for clause in self.clauses.originals() {
             scopes.push(self.clauses.literals(clause).iter().map(|lit| lit.var()).collect());
         }
-        for (clause, header) in self.signed.all().zip(&self.signed.headers) {
-            if !header.usage.is_learned() {
-                scopes.push(self.signed.literals(clause).iter().map(|it| it.var()).collect());
-            }
+        for clause in self.signed.originals() {
+            scopes.push(self.signed.literals(clause).iter().map(|it| it.var()).collect());
         }
         let mut constraints_on = vec![Vec::new(); self.domains.var_count()];
         for (index, scope) in (0..).zip(&scopes) {

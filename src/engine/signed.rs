@@ -105,6 +105,11 @@ impl SignedClauses {
         (0..self.headers.len() as u32).map(SignedRef)
     }
 
+    /// Those that are not learned.
+    pub fn originals(&self) -> impl Iterator<Item = SignedRef> + '_ {
+        self.all().filter(|clause| !self.headers[clause.0 as usize].usage.is_learned())
+    }
+
     /// Adds a clause of two literals or more, whose ranges are already in the pool.
     pub fn attach(&mut self, literals: &[Packed], usage: Usage, domains: &Domains) -> SignedRef {
         let clause = SignedRef(self.headers.len() as u32);

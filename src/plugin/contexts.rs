@@ -49,7 +49,7 @@ impl Root<'_> {
         let mut visit = |literals: &[Lit]| visit(&mut literals.iter().map(|&lit| lit.into()));
         let clauses = self.engine.clauses();
         clauses.binaries().for_each(|binary| visit(&binary));
-        let original = clauses.long().filter(|&it| !clauses.usage(it).is_learned());
+        let original = clauses.originals();
         original.for_each(|it| visit(clauses.literals(it)));
     }
 

@@ -53,7 +53,7 @@ impl Formula {
         for binary in clauses.binaries() {
             formula.store(&binary, Usage::ORIGINAL);
         }
-        for clause in clauses.long().filter(|&clause| !clauses.usage(clause).is_learned()) {
+        for clause in clauses.originals() {
             formula.store(clauses.literals(clause), clauses.usage(clause));
         }
         formula.occurrences =

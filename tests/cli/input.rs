@@ -62,24 +62,41 @@ fn wrong_counts_get_a_warning_and_an_answer() {
     assert_eq!(run.stderr, expected);
 }
 
+/// The text as editors, other systems and archivers save it.
+fn as_people_have_it(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{text}");
+    let (start, end) = text.split_at(text.find('\n').unwrap() + 2);
+    vec![
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.chars().map(|character| character as u8).collect(),
+        marked.into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.replace('\n', " \t\n\n\t").into(),
+        text.trim_end().into(),
+        [pack("gzip", start), pack("gzip", ""), pack("gzip", end)].concat(),
+    ]
+}
+
 #[test]
-fn each_format_is_read_in_any_encoding() {
-    let encodings = |comment: &str, text: &str| -> [Vec<u8>; 3] {
-        let text = format!("{comment}\n{text}");
-        [
-            format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.chars().map(|character| character as u8).collect(),
-        ]
-    };
-    for bytes in encodings("c caf\u{e9}", SATISFIABLE) {
-        assert_solved(&run_on(bytes, "input"));
-    }
-    for bytes in encodings("<!-- caf\u{e9} -->", &small_optimisation()) {
-        run_on(bytes, "input").assert_answer("OPTIMUM FOUND", 30);
-    }
-    for bytes in encodings("# caf\u{e9}", &minion("BOOL b", "eq(b, 2)")) {
-        run_on(bytes, "input").assert_answer("UNSATISFIABLE", 20);
+fn each_format_is_read_as_people_have_it() {
+    let (in_xml, workshop) =
+        ("<!-- caf\u{e9} -->", include_str!("../../examples/workshop-2.1.xml"));
+    for (comment, text, status, code) in [
+        ("c caf\u{e9}", SATISFIABLE, "SATISFIABLE", 10),
+        ("# caf\u{e9}", PARTLY_PRINTED, "OPTIMUM FOUND", 30),
+        (in_xml, &small_optimisation(), "OPTIMUM FOUND", 30),
+        (in_xml, &workshop[workshop.find("<instance").unwrap()..], "SATISFIABLE", 10),
+    ] {
+        let clean = run_on(text, "-q input");
+        clean.assert_answer(status, code);
+        for bytes in as_people_have_it(&format!("{comment}\n{text}")) {
+            let folder = Folder::with(&[]);
+            folder.write("INPUT.CNF.XZ", bytes);
+            let run = folder.run("-q INPUT.CNF.XZ");
+            assert_eq!((&run.stdout, &*run.stderr), (&clean.stdout, ""));
+        }
     }
 }
 

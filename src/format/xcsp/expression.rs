@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::parser::{Item, Parser};
+use super::item::Item;
+use super::parser::Parser;
 use super::{ReadError, Result};
 use crate::format::error::quoted;
 use crate::format::limits::MAX_DEPTH;

@@ -5,10 +5,12 @@
 //! the meaning of an instance is skipped.
 
 mod constraints;
+mod contents;
 mod document;
 mod element;
 mod expression;
 mod instance;
+mod item;
 mod names;
 mod objective;
 mod parser;

@@ -1,23 +1,15 @@
-//! Lists, sets, matrices and conditions, with compact forms expanded and `%` parameters filled in.
+//! From tokens to items, with compact forms expanded and `%` parameters filled in.
 
 use super::Result;
-use super::element::{Element, Text};
+use super::element::Text;
 use super::expression::count_of;
+use super::item::{FromItem, Item};
 use super::names::{Declaration, Names, Slice};
 use super::scanner::{Scanner, is_word_byte};
 use crate::format::error::quoted;
-use crate::format::limits::{Budget, size_of_term};
+use crate::format::limits::Budget;
 use crate::model::{Condition, Expr, Relation};
 use crate::set::{IntSet, Range};
-
-/// One item of a list.
-#[derive(Clone)]
-pub enum Item {
-    Term(Expr),
-    /// A range, or a set in braces.
-    Set(IntSet),
-    Star,
-}
 
 /// What the words and parameters of a text refer to.
 #[derive(Clone, Copy)]
@@ -37,85 +29,6 @@ pub struct Parser<'a> {
     pub depth: usize,
 }
 
-/// A type to which the items of a list are narrowed as they are read.
-pub trait FromItem: Clone {
-    /// The error describes what was expected.
-    fn from_item(item: Item) -> std::result::Result<Self, &'static str>;
-}
-
-impl FromItem for Item {
-    fn from_item(item: Item) -> std::result::Result<Item, &'static str> {
-        Ok(item)
-    }
-}
-
-impl FromItem for Expr {
-    fn from_item(item: Item) -> std::result::Result<Expr, &'static str> {
-        match item {
-            Item::Term(term) => Ok(term),
-            _ => Err("a variable, an integer or an expression"),
-        }
-    }
-}
-
-impl FromItem for i64 {
-    fn from_item(item: Item) -> std::result::Result<i64, &'static str> {
-        match item {
-            Item::Term(Expr::Const(value)) => Ok(value),
-            _ => Err("an integer"),
-        }
-    }
-}
-
-/// A value, or `None` for `*`.
-impl FromItem for Option<i64> {
-    fn from_item(item: Item) -> std::result::Result<Option<i64>, &'static str> {
-        match item {
-            Item::Star => Ok(None),
-            _ => i64::from_item(item).map(Some),
-        }
-    }
-}
-
-impl FromItem for IntSet {
-    fn from_item(item: Item) -> std::result::Result<IntSet, &'static str> {
-        match item {
-            Item::Set(set) => Ok(set),
-            _ => i64::from_item(item).map(IntSet::single).or(Err("an integer or a range")),
-        }
-    }
-}
-
-/// Being equal to a term, or within a range.
-impl FromItem for Condition {
-    fn from_item(item: Item) -> std::result::Result<Condition, &'static str> {
-        match item {
-            Item::Set(set) => Ok(Condition::In(set)),
-            _ => Expr::from_item(item).map(|term| Condition::Compare(Relation::Eq, term)),
-        }
-    }
-}
-
-impl Item {
-    fn size(&self) -> usize {
-        match self {
-            Item::Term(term) => size_of_term(term),
-            Item::Set(set) => 1 + set.ranges().len(),
-            Item::Star => 1,
-        }
-    }
-
-    fn description(&self) -> &'static str {
-        match self {
-            Item::Term(Expr::Const(_)) => "an integer",
-            Item::Term(Expr::Var(_)) => "a variable",
-            Item::Term(Expr::Apply(..)) => "an expression",
-            Item::Set(_) => "a range or a set",
-            Item::Star => "'*'",
-        }
-    }
-}
-
 impl<'a> Scope<'a> {
     /// The scope outside any template.
     pub fn new(names: &'a Names, budget: &'a Budget) -> Self {
@@ -124,83 +37,6 @@ impl<'a> Scope<'a> {
 
     pub fn parser(self, text: &'a Text) -> Parser<'a> {
         Parser { scanner: Scanner::new(text), scope: self, depth: 0 }
-    }
-
-    /// The items of an element; there may be none.
-    pub fn items<T: FromItem>(self, element: &Element) -> Result<Vec<T>> {
-        let mut parser = self.parser(element.read_text());
-        let mut items = Vec::new();
-        while !parser.scanner.is_done() {
-            parser.push_token(&mut items)?;
-        }
-        Ok(items)
-    }
-
-    /// One term or more.
-    pub fn list(self, element: &Element) -> Result<Vec<Expr>> {
-        let list = self.items(element)?;
-        if list.is_empty() {
-            return Err(element.malformed(format!("{element} is empty")));
-        }
-        Ok(list)
-    }
-
-    /// The items of an element, with each range spelled out.
-    pub fn values<T: FromItem>(self, element: &Element) -> Result<Vec<T>> {
-        let mut parser = self.parser(element.read_text());
-        let mut values = Vec::new();
-        while !parser.scanner.is_done() {
-            let mut items = Vec::new();
-            parser.push_token(&mut items)?;
-            items.into_iter().try_for_each(|item| parser.push_members(item, &mut values))?;
-        }
-        if values.is_empty() {
-            return Err(element.malformed(format!("{element} is empty")));
-        }
-        Ok(values)
-    }
-
-    pub fn exactly<T: FromItem>(self, length: usize, element: &Element) -> Result<Vec<T>> {
-        element.with_length(self.items(element)?, length)
-    }
-
-    pub fn term(self, element: &Element) -> Result<Expr> {
-        Ok(self.exactly(1, element)?.remove(0))
-    }
-
-    /// The union of values and ranges.
-    pub fn set(self, element: &Element) -> Result<IntSet> {
-        Ok(union(&self.items(element)?))
-    }
-
-    /// Rows of equal length: either in parentheses, or as one slice of an array.
-    pub fn matrix<T: FromItem>(self, element: &Element) -> Result<Vec<Vec<T>>> {
-        let mut parser = self.parser(element.read_text());
-        let mut rows = Vec::new();
-        while parser.scanner.eat("(") {
-            rows.push(parser.items_until(")")?);
-        }
-        if rows.is_empty() {
-            rows = parser.sliced_matrix()?;
-        }
-        parser.scanner.expect_end()?;
-        if rows.iter().any(|row| row.is_empty() || row.len() != rows[0].len()) {
-            return Err(element.malformed(format!("{element} has an empty or uneven row")));
-        }
-        Ok(rows)
-    }
-
-    pub fn conditions(self, element: &Element) -> Result<Vec<Condition>> {
-        let mut parser = self.parser(element.read_text());
-        let mut conditions = Vec::new();
-        while !parser.scanner.is_done() {
-            conditions.push(parser.condition()?);
-        }
-        Ok(conditions)
-    }
-
-    pub fn condition(self, element: &Element) -> Result<Condition> {
-        Ok(element.with_length(self.conditions(element)?, 1)?.remove(0))
     }
 }
 
@@ -376,7 +212,7 @@ impl<'a> Parser<'a> {
         Ok((array, array.read_slice(&mut self.scanner)?))
     }
 
-    fn sliced_matrix<T: FromItem>(&mut self) -> Result<Vec<Vec<T>>> {
+    pub fn sliced_matrix<T: FromItem>(&mut self) -> Result<Vec<Vec<T>>> {
         let (array, slice) = self.slice()?;
         let width = match &slice.spans[..] {
             [] | [_] => 1,
@@ -388,7 +224,7 @@ impl<'a> Parser<'a> {
         Ok(cells?.chunks(width).map(<[T]>::to_vec).collect())
     }
 
-    fn condition(&mut self) -> Result<Condition> {
+    pub fn condition(&mut self) -> Result<Condition> {
         self.scanner.expect("(")?;
         let operator = self.scanner.word("an operator")?;
         self.scanner.expect(",")?;

@@ -10,7 +10,8 @@ use super::constraints::{Lowering, Shared};
 use super::document::Document;
 use super::element::Element;
 use super::instance::Instance;
-use super::parser::{Item, Scope};
+use super::item::Item;
+use super::parser::Scope;
 
 type Label = Option<Arc<str>>;
 

@@ -54,7 +54,7 @@ impl<'a> Walker<'a> {
         };
         let clauses = engine.clauses();
         clauses.binaries().for_each(|binary| walker.add(engine, &binary));
-        for clause in clauses.long().filter(|&clause| !clauses.usage(clause).is_learned()) {
+        for clause in clauses.originals() {
             walker.add(engine, clauses.literals(clause));
         }
         walker.index_occurrences();
