@@ -191,6 +191,11 @@ fn input_past_a_limit_is_refused_before_it_is_built() {
     };
     let deep = format!("{}x[0]{}", "not(".repeat(1_000_000), ")".repeat(1_000_000));
     let (list, terms) = ("limit of 33554432 items", "limit of 268435456 terms");
+    let count = |values: &str| {
+        format!(
+            "<count><list>x[0]</list><values>{values}</values><condition>(le,1)</condition></count>"
+        )
+    };
     let matrix = "BOOL x[2000,1000]";
     for (text, cause) in [
         ("p cnf 4000000000 1\n1 0\n".into(), "limit of 268435455"),
@@ -199,6 +204,8 @@ fn input_past_a_limit_is_refused_before_it_is_built() {
         (over_millions(&format!("<allEqual>{}</allEqual>", "x[] ".repeat(17))), list),
         (over_millions("<allEqual>0x30000000 1x30000000</allEqual>"), list),
         (over_millions(&"<allEqual>x[]</allEqual>".repeat(200)), terms),
+        (over_millions(&count("-30000000..-1 0..30000000")), list),
+        (over_millions(&count("0..30000000").repeat(9)), terms),
         (group("<allEqual>%...</allEqual>", "x[1..1999999]"), terms),
         (group("<sum><list>x[]</list><condition>(le,%0)</condition></sum>", "7"), terms),
         (minion(matrix, &format!("alldiff([{}])", "[x],".repeat(17))), list),

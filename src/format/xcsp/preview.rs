@@ -1,5 +1,5 @@
-//! Adds up what slices and repetitions will expand to, so that a short file that is past a limit is
-//! refused before gigabytes are built.
+//! Adds up what slices, repetitions and ranges of values will expand to, so that a short file that
+//! is past a limit is refused before gigabytes are built.
 //!
 //! It counts no more than reading will pay for, and leaves every other flaw to reading.
 
@@ -45,13 +45,27 @@ fn size_of_element(element: &Element, names: &Names) -> Result<usize> {
     if has_no_lists.contains(&element.name.as_str()) {
         return Ok(0);
     }
-    let own = size_of_text(&element.text, names);
+    let spelled = if element.name == "values" { size_of_ranges(&element.text.string) } else { 0 };
+    let own = size_of_text(&element.text, names).saturating_add(spelled);
     // Parentheses would make several lists of it.
     if !element.text.string.contains('(') {
         check_list(own).map_err(|cause| element.malformed(cause))?;
     }
     let add = |sum: usize, child| Ok(sum.saturating_add(size_of_element(child, names)?));
     element.children.iter().try_fold(own, add)
+}
+
+fn size_of_ranges(text: &str) -> usize {
+    // In a set they may overlap, and in an expression they stay ranges.
+    if text.contains(['{', '(']) {
+        return 0;
+    }
+    let size_of = |word: &str| {
+        let (min, max) = word.split_once("..")?;
+        let (min, max): (i64, i64) = (min.parse().ok()?, max.parse().ok()?);
+        usize::try_from(i128::from(max) - i128::from(min) + 1).ok()
+    };
+    text.split_ascii_whitespace().filter_map(size_of).fold(0, usize::saturating_add)
 }
 
 fn size_of_text(text: &Text, names: &Names) -> usize {
