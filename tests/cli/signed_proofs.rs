@@ -43,6 +43,16 @@ fn a_cycle_of_creeping_bounds_is_proved() {
 }
 
 #[test]
+fn a_wide_operand_is_not_enumerated_where_deeper_tests_decide() {
+    let parity = "<intension> not(xor(imp(le(x[0],x[1]),ne(x[1],x[2])),le(x[3],x[4]),\
+                  iff(ge(x[5],x[6]),le(5,x[7]),le(x[8],x[9])),ge(mul(x[10],x[11]),x[12]),\
+                  imp(ne(x[7],x[13]),eq(x[6],x[9])))) </intension>";
+    let folder = Folder::with(&[("parity", &xcsp(14, "-100000..100000", parity, None))]);
+    folder.run("parity proof").assert_answer("SATISFIABLE", 10);
+    folder.run("check parity --proof proof").assert_answer("VERIFIED", 0);
+}
+
+#[test]
 fn steps_on_many_variables_need_no_enumeration() {
     let differ = |(a, b)| format!("<intension> ne(x[{a}],x[{b}]) </intension>");
     let pairs: String = (0..20).flat_map(|a| (0..a).map(move |b| (a, b))).map(differ).collect();

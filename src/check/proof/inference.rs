@@ -195,9 +195,8 @@ impl Refutation<'_> {
 
     /// Rules out the truth values that this many splits under each test refute, the innermost first.
     fn probe(&mut self, splits: usize) -> Outcome {
-        let is_test =
-            |node: &NodeId| matches!(self.terms.nodes[*node], Node::Within(_) | Node::Parity(_));
-        let tests: Vec<NodeId> = self.scope.defined.iter().copied().filter(is_test).collect();
+        let tests =
+            Vec::from_iter(self.scope.defined.iter().copied().filter(|&it| self.is_test(it)));
         for &test in &tests {
             for value in [1, 0] {
                 if self.work <= MAX_WORK
@@ -218,16 +217,17 @@ impl Refutation<'_> {
         Ok(())
     }
 
-    /// Either order may waste its splits on what does not matter, so both get ever longer turns.
+    /// Any order may waste its splits on what does not matter, so all get ever longer turns.
     fn split_in_turns(&mut self) -> Outcome {
         let mut turn = FIRST_TURN;
-        for choose in [Self::outermost_choice, Self::nearest_variable].into_iter().cycle() {
+        let orders = [Self::outermost_choice, Self::nearest_variable, Self::outermost_test];
+        for choose in orders.into_iter().cycle() {
             let limit = MAX_WORK.min(self.work + turn);
             self.split(choose, limit, 0)?;
             if self.work <= limit || self.work > MAX_WORK {
                 break;
             }
-            turn *= 2;
+            turn += turn / 2;
         }
         Ok(())
     }
@@ -290,6 +290,16 @@ impl Refutation<'_> {
         let variables =
             self.scope.by_depth.iter().copied().filter(|&it| nodes[it] == Node::Variable);
         outermost.or_else(|| variables.filter(is_open).min_by_key(|&it| domains.of(it).len()))
+    }
+
+    /// The outermost open test, however many other nodes lie outside it.
+    fn outermost_test(&self) -> Option<NodeId> {
+        let mut tests = self.scope.by_depth.iter().copied().filter(|&node| self.is_test(node));
+        tests.find(|&it| self.terms.domains.fixed(it).is_none()).or_else(|| self.outermost_choice())
+    }
+
+    fn is_test(&self, node: NodeId) -> bool {
+        matches!(self.terms.nodes[node], Node::Within(_) | Node::Parity(_))
     }
 
     fn nearest_variable(&self) -> Option<NodeId> {
