@@ -3,13 +3,16 @@
 //! The reasons behind a bound are added up, latest first, until the chain comes back to the bound's
 //! own variable. What is left either fails or moves the bound to where the creeping would end.
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 use super::rules::{cancel, is_difference};
 use super::signed;
 use super::tally::Tally;
 use crate::constraint::learnable::{normalize, propagator};
 use crate::engine::{Body, Engine, Form, Inequality, Literal, Position, Usage, View};
+
+/// With coefficients, rounding may move a bound only on its second way through the same variable.
+const MAX_VISITS: u32 = 2;
 
 /// For propagation outside search, which keeps no statistics.
 pub fn learn_sum_of_cycle(view: View, engine: &mut Engine) {
@@ -26,14 +29,15 @@ pub fn sum_of_cycle(view: View, engine: &mut Engine, tally: &mut Tally) -> Optio
     engine.trace_sum(position);
     let first = Form { guard: guard.clone(), body: Body::Linear(sum.clone()) };
     signed::adopt(engine.domains().reason_at(position), &first, engine);
-    let (mut visited, mut rules) = (HashSet::new(), Vec::new());
+    let (mut visits, mut rules) = (HashMap::new(), Vec::new());
     loop {
         engine.ticks += 16 + 4 * sum.terms.len() as u64;
         let (domains, then) = (engine.domains(), engine.domains().before(position));
         let others = sum.terms.iter().filter(|term| term.var != view.var).map(|term| term.view());
         position = others.map(|other| domains.since(other.at_most(then.max(other)))).max()?;
         let pivot = domains.var_at(position);
-        if domains.level_at(position) < domains.level() || !visited.insert(pivot) {
+        let count = *visits.entry(pivot).and_modify(|count| *count += 1).or_insert(1);
+        if domains.level_at(position) < domains.level() || count > MAX_VISITS {
             return None;
         }
         let (reason_guard, reason) = inequality_at(position, engine)?;

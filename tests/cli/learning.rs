@@ -72,6 +72,8 @@ fn creeping_bounds_end_at_once() {
         "linear",
         2,
     );
+    let even_and_odd = ["eq(mul(2,x[0]),x[2])", "eq(add(mul(2,x[1]),1),x[2])"].map(String::from);
+    assert_refuted(&xcsp(3, "0..1000000000", &intensions(even_and_odd), None), "linear", 2);
     let either_way = |a, b| format!("and(or(gt(x[3],5),lt({a},{b})),or(le(x[3],5),gt({a},{b})))");
     assert_refuted(&cycle(3, either_way), "disjunction", 6);
 }
