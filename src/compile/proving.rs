@@ -98,7 +98,11 @@ impl Compiler<'_> {
         match part {
             _ if self.engine.is_refuted() => Ok(()),
             Part::Member { term, values } if values == IntSet::all() => {
-                self.range(&term).and_then(|_| self.linear(&term)).map(drop)
+                self.range(&term)?;
+                // On the declared domains the term may be too large for the checker. It then
+                // learns that the term has a value only once a step names this part.
+                self.engine.proof.signed().expect("parts are posted under a proof").keep(["v0=0"]);
+                self.linear(&term).map(drop)
             }
             Part::Sequence { tasks } => {
                 let tasks = self.each(&tasks, |compiler, [start, length]| {

@@ -43,13 +43,39 @@ fn a_cycle_of_creeping_bounds_is_proved() {
 }
 
 #[test]
-fn a_wide_operand_is_not_enumerated_where_deeper_tests_decide() {
-    let parity = "<intension> not(xor(imp(le(x[0],x[1]),ne(x[1],x[2])),le(x[3],x[4]),\
-                  iff(ge(x[5],x[6]),le(5,x[7]),le(x[8],x[9])),ge(mul(x[10],x[11]),x[12]),\
-                  imp(ne(x[7],x[13]),eq(x[6],x[9])))) </intension>";
-    let folder = Folder::with(&[("parity", &xcsp(14, "-100000..100000", parity, None))]);
-    folder.run("parity proof").assert_answer("SATISFIABLE", 10);
-    folder.run("check parity --proof proof").assert_answer("VERIFIED", 0);
+fn steps_on_wide_domains_are_checked_in_an_order_that_suits_them() {
+    let by_deep_tests = "not(xor(imp(le(x[0],x[1]),ne(x[1],x[2])),le(x[3],x[4]),\
+                         iff(ge(x[5],x[6]),le(5,x[7]),le(x[8],x[9])),ge(mul(x[10],x[11]),x[12]),\
+                         imp(ne(x[7],x[13]),eq(x[6],x[9]))))";
+    let by_divisor = "and(eq(div(x[0],x[1]),-217948),le(x[0],-442085),ge(x[0],-632423))";
+    let by_small_factor =
+        "and(eq(mul(x[0],x[1]),x[2]),le(430000000,x[1],500000000),le(510000000,x[2],840000000))";
+    for (test, domain, status, code) in [
+        (by_small_factor, "0..1000000000", "UNSATISFIABLE", 20),
+        (by_deep_tests, "-100000..100000", "SATISFIABLE", 10),
+        (by_divisor, "-700000..700000", "UNSATISFIABLE", 20),
+        (
+            "and(eq(mul(abs(x[0]),abs(x[1])),1),gt(abs(x[0]),1))",
+            "-1000000000..1000000000",
+            "UNSATISFIABLE",
+            20,
+        ),
+        ("lt(x[0],abs(x[0]))", "7801..16575", "UNSATISFIABLE", 20),
+    ] {
+        let instance = xcsp(14, domain, &format!("<intension>{test}</intension>"), None);
+        let folder = Folder::with(&[("wide", &instance)]);
+        folder.run("wide proof").assert_answer(status, code);
+        folder.run("check wide --proof proof").assert_answer("VERIFIED", 0);
+    }
+}
+
+#[test]
+fn a_power_has_a_value_even_if_it_fits_only_once_its_base_has_shrunk() {
+    let tests = ["eq(x[0],0)", "in(x[1],-2..3)", "ge(pow(x[0],x[1]),0)", "lt(x[1],0)"];
+    let tests = tests.map(|test| format!("<intension>{test}</intension>")).concat();
+    let folder = Folder::with(&[("power", &xcsp(2, "-2..500000000", &tests, None))]);
+    folder.run("power proof").assert_answer("UNSATISFIABLE", 20);
+    assert_verdict(folder.run("check power --proof proof"), "VERIFIED", "has no solution");
 }
 
 #[test]

@@ -21,8 +21,12 @@ type Interval = (i128, i128);
 /// `has_value`, the operands for which a model has none are left out.
 pub fn image(function: Function, operands: &[Term], has_value: bool, domains: &Domains) -> IntSet {
     let at = |index: usize| domains.bounds(operands[index]);
-    let divisors = || signs(at(1)).filter(|divisor| !has_value || divisor.0 != 0);
-    let intervals = match function {
+    let by_sign = |index: usize| {
+        signs(at(index)).filter(move |part| part.0 != 0 || domains.can_be(operands[index], 0))
+    };
+    let pairs = || by_sign(0).flat_map(|a| by_sign(1).map(move |b| (a, b)));
+    let divisors = || by_sign(1).filter(|divisor| !has_value || divisor.0 != 0);
+    let intervals: Vec<Interval> = match function {
         Function::Absolute => {
             let values = domains.values(operands[0]);
             return values.union(&values.negated()).intersection(&IntSet::at_least(0));
@@ -31,13 +35,12 @@ pub fn image(function: Function, operands: &[Term], has_value: bool, domains: &D
             let all = (0..operands.len()).map(at);
             all.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1))).into_iter().collect()
         }
-        Function::Product => vec![corners(at(0), at(1), |a, b| a * b)],
+        Function::Product => pairs().map(|(a, b)| corners(a, b, |a, b| a * b)).collect(),
         Function::Quotient => divisors().map(|divisor| quotient(at(0), divisor)).collect(),
         Function::Remainder => divisors().map(|divisor| remainder(at(0), divisor)).collect(),
         Function::Power => {
-            let pairs = signs(at(0)).flat_map(|base| signs(at(1)).map(move |it| (base, it)));
             let pairs =
-                pairs.filter(|(base, exponent)| !has_value || base.0 != 0 || exponent.0 >= 0);
+                pairs().filter(|(base, exponent)| !has_value || base.0 != 0 || exponent.0 >= 0);
             pairs.map(|(base, exponent)| power(base, exponent)).collect()
         }
     };

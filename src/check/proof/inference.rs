@@ -54,6 +54,8 @@ pub struct Scope {
     /// Those that are no variables, operands first.
     defined: Vec<NodeId>,
     is_member: Vec<bool>,
+    /// The order of splitting that had the last turn. It starts, since steps resemble each other.
+    last_order: usize,
 }
 
 impl Scope {
@@ -220,9 +222,15 @@ impl Refutation<'_> {
     /// Any order may waste its splits on what does not matter, so all get ever longer turns.
     fn split_in_turns(&mut self) -> Outcome {
         let mut turn = FIRST_TURN;
-        let orders = [Self::outermost_choice, Self::nearest_variable, Self::outermost_test];
-        for choose in orders.into_iter().cycle() {
+        let orders = [
+            Self::outermost_choice,
+            Self::nearest_variable,
+            Self::vaguest_operand,
+            Self::outermost_test,
+        ];
+        for (index, choose) in orders.into_iter().enumerate().cycle().skip(self.scope.last_order) {
             let limit = MAX_WORK.min(self.work + turn);
+            self.scope.last_order = index;
             self.split(choose, limit, 0)?;
             if self.work <= limit || self.work > MAX_WORK {
                 break;
@@ -240,7 +248,11 @@ impl Refutation<'_> {
         depth: usize,
     ) -> Outcome {
         self.work += if depth > MAX_SPLITS_DEEP { limit } else { self.scope.by_depth.len() };
-        let Some(node) = choose(self).filter(|_| self.work <= limit) else { return Ok(()) };
+        if self.work > limit {
+            return Ok(());
+        }
+        // Narrowing may have fixed the last variable just as it ran out of rounds.
+        let Some(node) = choose(self) else { return self.narrow() };
         self.halve(node, |this| this.narrow().and_then(|()| this.split(choose, limit, depth + 1)))
     }
 
@@ -296,6 +308,23 @@ impl Refutation<'_> {
     fn outermost_test(&self) -> Option<NodeId> {
         let mut tests = self.scope.by_depth.iter().copied().filter(|&node| self.is_test(node));
         tests.find(|&it| self.terms.domains.fixed(it).is_none()).or_else(|| self.outermost_choice())
+    }
+
+    /// The operand that is widest for its magnitude, which blurs a product or a quotient most. Those
+    /// of the definitions that are sources come first.
+    fn vaguest_operand(&self) -> Option<NodeId> {
+        let domains = &self.terms.domains;
+        let vagueness = |term: &Term| {
+            let (min, max) = domains.bounds(*term);
+            (max - min) as f64 / min.max(-max).max(1) as f64
+        };
+        let of_node = |&node: &NodeId| {
+            let Node::Apply(_, operands) = &self.terms.nodes[node] else { return None };
+            let open = operands.iter().filter(|it| domains.fixed(it.node).is_none());
+            open.max_by(|a, b| vagueness(a).total_cmp(&vagueness(b))).map(|it| it.node)
+        };
+        let mut nodes = self.step.definitions.iter().chain(&self.scope.by_depth);
+        nodes.find_map(of_node).or_else(|| self.outermost_choice())
     }
 
     fn is_test(&self, node: NodeId) -> bool {
