@@ -88,8 +88,8 @@ class Draw:
 
     def __post_init__(self) -> None:
         self.points = 1
-        self.most_variables = self.rng.choice((12, 25, 60))
-        self.width = self.rng.choice((2, 4, 4, 12, 12, 70, 300, 10**6))
+        self.most_variables = self.rng.choice((5, 12, 25, 60))
+        self.width = self.rng.choice((2, 4, 4, 12, 12, 70, 300, 10**6, 10**9))
         self.has_extremes = self.one_in(12)
         self.may_be_refused = self.has_extremes
         self.noise = self.rng.choice((0, 0, 0.03, 0.15))

@@ -60,6 +60,12 @@ fn steps_on_wide_domains_are_checked_in_an_order_that_suits_them() {
             "UNSATISFIABLE",
             20,
         ),
+        (
+            "and(eq(x[2],11),eq(mul(8,x[2]),mul(21,add(x[0],x[1]))))",
+            "-1000000000..1000000000",
+            "UNSATISFIABLE",
+            20,
+        ),
         ("lt(x[0],abs(x[0]))", "7801..16575", "UNSATISFIABLE", 20),
     ] {
         let instance = xcsp(14, domain, &format!("<intension>{test}</intension>"), None);

@@ -56,14 +56,15 @@ impl Linear {
     /// Divides merged terms so that their coefficients are coprime and the first is positive.
     /// Returns the divisor.
     pub fn reduce(&mut self) -> i64 {
-        fn gcd(a: i64, b: i64) -> i64 {
-            if b == 0 { a } else { gcd(b, a % b) }
-        }
-        let size = self.terms.iter().fold(0, |size, term| gcd(term.1.abs(), size));
+        let size = self.terms.iter().fold(0, |size, term| gcd(term.1.unsigned_abs(), size)) as i64;
         let divisor = self.terms.first().map_or(1, |first| size * first.1.signum());
         self.terms.iter_mut().for_each(|term| term.1 /= divisor);
         divisor
     }
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl Domains {
@@ -92,7 +93,7 @@ impl Domains {
         if below < 0 || above < 0 {
             return Err(Empty);
         }
-        let (mut rest, mut open) = (constant, Vec::new());
+        let (mut rest, mut open, mut divisor) = (constant, Vec::new(), 0);
         for (node, scale) in terms {
             let (range, size) = (self.range(node), i128::from(scale).abs());
             let (min, max) = (i128::from(range.min), i128::from(range.max));
@@ -104,8 +105,10 @@ impl Domains {
                 self.bound(node, max - fall / size, min + rise / size)?;
             }
             open.extend((open.len() < 3).then_some(Term { node, scale, offset: 0 }));
+            divisor = if divisor == 1 { 1 } else { gcd(scale.unsigned_abs(), divisor) };
         }
         match open[..] {
+            _ if divisor > 1 && rest % i128::from(divisor) != 0 => Err(Empty),
             [a, b] if a.scale.unsigned_abs() == 1 || b.scale.unsigned_abs() == 1 => {
                 let (unit, other) = if a.scale.unsigned_abs() == 1 { (a, b) } else { (b, a) };
                 let Some(scale) = other.scale.checked_mul(-unit.scale) else { return Ok(()) };
