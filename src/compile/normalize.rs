@@ -238,7 +238,10 @@ impl Compiler<'_> {
     }
 
     fn connective(&mut self, op: Op, operands: &[Expr]) -> Outcome<Formula> {
-        let mut parts = self.each(operands, Self::truth)?;
+        let mut parts = match self.is_proving() && !matches!(op, Op::Not | Op::And) {
+            true => self.alternatives(operands)?,
+            false => self.each(operands, Self::truth)?,
+        };
         Ok(match op {
             Op::Not => !parts.remove(0),
             Op::And => Formula::all(parts),

@@ -22,6 +22,9 @@ use crate::proof::signed::{Source, Spell, spelled};
 use crate::set::IntSet;
 use crate::statistics::Counts;
 
+/// The size up to which a test may enter the proof in its normal form alone.
+const MAX_REWORDED_SIZE: usize = if cfg!(test) { 6 } else { 30 };
+
 pub fn compile(
     model: &Model,
     options: &Options,
@@ -222,6 +225,20 @@ impl Compiler<'_> {
         self.engine.set_source(outer);
         self.by_definition(result, |compiler| post(compiler, result))?;
         Ok(result.into())
+    }
+
+    /// The operands of a connective. If several are large, each gets a Boolean that is defined as
+    /// the model has it. Else the checker would try all combinations of their cases.
+    pub(super) fn alternatives(&mut self, operands: &[Expr]) -> Outcome<Vec<Formula>> {
+        let is_large = |operand: &Expr| operand.size() > MAX_REWORDED_SIZE;
+        let are_named = operands.iter().filter(|operand| is_large(operand)).count() > 1;
+        self.each(operands, |compiler, operand| match operand {
+            Expr::Apply(op, _) if are_named && is_predicate(*op) && is_large(operand) => {
+                let view = compiler.view(operand)?;
+                Ok(compiler.equals(view, 1))
+            }
+            _ => compiler.truth(operand),
+        })
     }
 
     fn define_test(&mut self, test: &Expr, operands: &[Expr]) -> Outcome<Lit> {

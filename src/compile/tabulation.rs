@@ -57,13 +57,7 @@ struct Template {
 
 impl Template {
     fn cost(&self) -> u64 {
-        fn nodes(expr: &Expr) -> u64 {
-            match expr {
-                Expr::Apply(_, operands) => 1 + operands.iter().map(nodes).sum::<u64>(),
-                _ => 1,
-            }
-        }
-        nodes(&self.expr) * self.domains.iter().map(IntSet::len).product::<u64>()
+        self.expr.size() as u64 * self.domains.iter().map(IntSet::len).product::<u64>()
     }
 }
 

@@ -2,8 +2,6 @@
 
 use std::cell::Cell;
 
-use crate::model::Expr;
-
 /// The nesting of XML elements, and that of operators in one expression.
 pub const MAX_DEPTH: usize = 1_000;
 /// The magnitude of a value in a domain.
@@ -54,12 +52,4 @@ pub fn check_list(length: usize) -> Result<(), String> {
         return Err(format!("a list expands past the limit of {MAX_LIST} items"));
     }
     Ok(())
-}
-
-/// The number of variables, constants and operators.
-pub fn size_of_term(term: &Expr) -> usize {
-    match term {
-        Expr::Const(_) | Expr::Var(_) => 1,
-        Expr::Apply(_, operands) => 1 + operands.iter().map(size_of_term).sum::<usize>(),
-    }
 }

@@ -56,6 +56,14 @@ pub enum Op {
 }
 
 impl Expr {
+    /// The number of variables, constants and operators.
+    pub fn size(&self) -> usize {
+        match self {
+            Expr::Const(_) | Expr::Var(_) => 1,
+            Expr::Apply(_, operands) => 1 + operands.iter().map(Expr::size).sum::<usize>(),
+        }
+    }
+
     pub fn apply(op: Op, operands: impl IntoIterator<Item = Expr>) -> Expr {
         Expr::Apply(op, operands.into_iter().collect())
     }

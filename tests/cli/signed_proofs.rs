@@ -85,6 +85,19 @@ fn a_power_has_a_value_even_if_it_fits_only_once_its_base_has_shrunk() {
 }
 
 #[test]
+fn the_cases_of_large_alternatives_are_not_multiplied() {
+    let elements = (0..6).map(|row| format!("element_undefzero([x[{row},_]],i[{row}],r[{row}])"));
+    let instance = format!(
+        "MINION 3\n**VARIABLES**\nBOUND x[6,12] {{-99999..99999}} BOUND i[6] {{-999..999}}\n\
+         BOUND r[6] {{-99999..99999}}\n**CONSTRAINTS**\nwatched-or({{{}}})\n**EOF**",
+        Vec::from_iter(elements).join(",")
+    );
+    let folder = Folder::with(&[("choice", &instance)]);
+    folder.run("choice proof").assert_answer("SATISFIABLE", 10);
+    assert_verdict(folder.run("check choice --proof proof"), "VERIFIED", "has a solution");
+}
+
+#[test]
 fn steps_on_many_variables_need_no_enumeration() {
     let differ = |(a, b)| format!("<intension> ne(x[{a}],x[{b}]) </intension>");
     let pairs: String = (0..20).flat_map(|a| (0..a).map(move |b| (a, b))).map(differ).collect();

@@ -3,6 +3,7 @@
 //! Narrowing does that for nearly every step. Where it stalls, each truth value is tried alone, then
 //! with the cases of its own variables, and then all domains are split in halves.
 
+use super::choices::{Choices, ORDERS, Order};
 use super::domains::{Empty, Literal, NodeId, Outcome, Term};
 use super::linear::Linear;
 use super::meaning::Meaning;
@@ -19,7 +20,6 @@ const MAX_WORK: usize = match (cfg!(fuzzing), cfg!(test)) {
 };
 const FIRST_TURN: usize = 1 << 18;
 const MAX_SPLITS_DEEP: usize = 20_000;
-const MAX_CASES_DEEP: usize = 8;
 const MAX_LOCAL_SPLITS: usize = 4;
 
 /// The last literal of a clause, as it was written.
@@ -117,8 +117,7 @@ impl Refutation<'_> {
 
         self.scope.gather(near.chain(parts.iter().flat_map(|part| part.nodes())), self.terms);
         self.narrow()?;
-        self.probe(0)?;
-        self.probe(MAX_LOCAL_SPLITS)?;
+        self.probe_twice(MAX_WORK)?;
         self.split_in_turns()
     }
 
@@ -195,13 +194,18 @@ impl Refutation<'_> {
         is_refuted
     }
 
+    fn probe_twice(&mut self, limit: usize) -> Outcome {
+        self.probe(0, limit).and_then(|()| self.probe(MAX_LOCAL_SPLITS, limit))
+    }
+
     /// Rules out the truth values that this many splits under each test refute, the innermost first.
-    fn probe(&mut self, splits: usize) -> Outcome {
-        let tests =
-            Vec::from_iter(self.scope.defined.iter().copied().filter(|&it| self.is_test(it)));
+    fn probe(&mut self, splits: usize, limit: usize) -> Outcome {
+        let tests = Vec::from_iter(
+            self.scope.defined.iter().copied().filter(|&it| self.terms.nodes[it].is_test()),
+        );
         for &test in &tests {
             for value in [1, 0] {
-                if self.work <= MAX_WORK
+                if self.work <= limit
                     && self.terms.domains.fixed(test).is_none()
                     && self.refutes(test, (value, value), |this| this.split_under(test, splits))
                 {
@@ -212,7 +216,7 @@ impl Refutation<'_> {
         }
         // Narrowing may have left a test with a value that has not been tried.
         for test in tests {
-            if splits > 0 && self.work <= MAX_WORK && self.terms.domains.fixed(test).is_some() {
+            if splits > 0 && self.work <= limit && self.terms.domains.fixed(test).is_some() {
                 self.split_under(test, splits)?;
             }
         }
@@ -222,16 +226,10 @@ impl Refutation<'_> {
     /// Any order may waste its splits on what does not matter, so all get ever longer turns.
     fn split_in_turns(&mut self) -> Outcome {
         let mut turn = FIRST_TURN;
-        let orders = [
-            Self::outermost_choice,
-            Self::nearest_variable,
-            Self::vaguest_operand,
-            Self::outermost_test,
-        ];
-        for (index, choose) in orders.into_iter().enumerate().cycle().skip(self.scope.last_order) {
+        for (index, &order) in ORDERS.iter().enumerate().cycle().skip(self.scope.last_order) {
             let limit = MAX_WORK.min(self.work + turn);
             self.scope.last_order = index;
-            self.split(choose, limit, 0)?;
+            self.split(order, limit, 0)?;
             if self.work <= limit || self.work > MAX_WORK {
                 break;
             }
@@ -241,24 +239,31 @@ impl Refutation<'_> {
     }
 
     /// If it ends within the limit of work and refutes nothing, it has met a counterexample.
-    fn split(
-        &mut self,
-        choose: fn(&Self) -> Option<NodeId>,
-        limit: usize,
-        depth: usize,
-    ) -> Outcome {
+    fn split(&mut self, order: Order, limit: usize, depth: usize) -> Outcome {
         self.work += if depth > MAX_SPLITS_DEEP { limit } else { self.scope.by_depth.len() };
         if self.work > limit {
             return Ok(());
         }
         // Narrowing may have fixed the last variable just as it ran out of rounds.
-        let Some(node) = choose(self) else { return self.narrow() };
-        self.halve(node, |this| this.narrow().and_then(|()| this.split(choose, limit, depth + 1)))
+        let Some(node) = self.choices().first_in(order) else { return self.narrow() };
+        self.halve(node, |this| {
+            this.narrow()?;
+            // The sources and the claim may say the same in other words, which probing matches up.
+            if order == Order::TestOfSources {
+                this.probe_twice(limit)?;
+            }
+            this.split(order, limit, depth + 1)
+        })
+    }
+
+    fn choices(&self) -> Choices<'_> {
+        let Inference { parts, definitions, .. } = self.step;
+        Choices { terms: self.terms, by_depth: &self.scope.by_depth, parts, definitions }
     }
 
     fn split_under(&mut self, test: NodeId, splits: usize) -> Outcome {
         self.narrow()?;
-        match (splits, self.open_variable_under(test, MAX_CASES_DEEP)) {
+        match (splits, self.choices().near(test)) {
             (1.., Some(node)) => self.halve(node, |this| this.split_under(test, splits - 1)),
             _ => Ok(()),
         }
@@ -270,83 +275,5 @@ impl Refutation<'_> {
         let halves = [(range.min, middle), (middle + 1, range.max)];
         let is_refuted = halves.into_iter().all(|half| self.refutes(node, half, &attempt));
         if is_refuted { Err(Empty) } else { Ok(()) }
-    }
-
-    /// Looks no further than through operators with few operands.
-    fn open_variable_under(&self, node: NodeId, depth: usize) -> Option<NodeId> {
-        if self.terms.nodes[node] == Node::Variable {
-            return self.terms.domains.fixed(node).is_none().then_some(node);
-        }
-        let mut operands = Vec::new();
-        self.terms.nodes[node].for_each_operand(|operand| operands.push(operand));
-        if depth == 0 || operands.len() > MAX_LOCAL_SPLITS {
-            return None;
-        }
-        operands.into_iter().find_map(|operand| self.open_variable_under(operand, depth - 1))
-    }
-
-    /// The outermost open test, or what fixes an operand of the outermost node that narrowing treats
-    /// loosely; else the smallest variable.
-    fn outermost_choice(&self) -> Option<NodeId> {
-        let (nodes, domains) = (&self.terms.nodes, &self.terms.domains);
-        let is_open = |node: &NodeId| domains.fixed(*node).is_none();
-        let outermost = self.scope.by_depth.iter().find_map(|&node| match &nodes[node] {
-            Node::Within(_) | Node::Parity(_) => Some(node).filter(is_open),
-            Node::Element(index, _) => Some(index.node).filter(is_open),
-            Node::Apply(_, operands) => {
-                let open = operands.iter().map(|it| it.node).filter(is_open);
-                open.map(|operand| self.cases(operand, MAX_CASES_DEEP)).min().map(|cases| cases.1)
-            }
-            Node::Variable | Node::Sum(_) => None,
-        });
-        let variables =
-            self.scope.by_depth.iter().copied().filter(|&it| nodes[it] == Node::Variable);
-        outermost.or_else(|| variables.filter(is_open).min_by_key(|&it| domains.of(it).len()))
-    }
-
-    /// The outermost open test, however many other nodes lie outside it.
-    fn outermost_test(&self) -> Option<NodeId> {
-        let mut tests = self.scope.by_depth.iter().copied().filter(|&node| self.is_test(node));
-        tests.find(|&it| self.terms.domains.fixed(it).is_none()).or_else(|| self.outermost_choice())
-    }
-
-    /// The operand that is widest for its magnitude, which blurs a product or a quotient most. Those
-    /// of the definitions that are sources come first.
-    fn vaguest_operand(&self) -> Option<NodeId> {
-        let domains = &self.terms.domains;
-        let vagueness = |term: &Term| {
-            let (min, max) = domains.bounds(*term);
-            (max - min) as f64 / min.max(-max).max(1) as f64
-        };
-        let of_node = |&node: &NodeId| {
-            let Node::Apply(_, operands) = &self.terms.nodes[node] else { return None };
-            let open = operands.iter().filter(|it| domains.fixed(it.node).is_none());
-            open.max_by(|a, b| vagueness(a).total_cmp(&vagueness(b))).map(|it| it.node)
-        };
-        let mut nodes = self.step.definitions.iter().chain(&self.scope.by_depth);
-        nodes.find_map(of_node).or_else(|| self.outermost_choice())
-    }
-
-    fn is_test(&self, node: NodeId) -> bool {
-        matches!(self.terms.nodes[node], Node::Within(_) | Node::Parity(_))
-    }
-
-    fn nearest_variable(&self) -> Option<NodeId> {
-        self.scope.by_depth.iter().copied().find_map(|node| self.open_variable_under(node, 0))
-    }
-
-    /// The fewest cases that fix an open node, by its values or by those of its operands, and the
-    /// node to split first.
-    fn cases(&self, node: NodeId, depth: usize) -> (u64, NodeId) {
-        let own = (self.terms.domains.of(node).len(), node);
-        let (mut product, mut first) = (1_u64, None);
-        self.terms.nodes[node].for_each_operand(|operand| {
-            if depth > 0 && product < own.0 && self.terms.domains.fixed(operand).is_none() {
-                let cases = self.cases(operand, depth - 1);
-                product = product.saturating_mul(cases.0);
-                first = Some(first.map_or(cases, |first| cases.min(first)));
-            }
-        });
-        first.filter(|_| product < own.0).map_or(own, |(_, first)| (product, first))
     }
 }

@@ -6,6 +6,7 @@
 //! - Between steps, the clauses have been propagated and the trail is empty.
 
 mod arithmetic;
+mod choices;
 mod clauses;
 mod domains;
 mod inference;

@@ -28,6 +28,10 @@ pub enum Node {
 }
 
 impl Node {
+    pub fn is_test(&self) -> bool {
+        matches!(self, Node::Within(_) | Node::Parity(_))
+    }
+
     pub fn for_each_operand(&self, mut visit: impl FnMut(NodeId)) {
         match self {
             Node::Variable => {}
@@ -108,7 +112,7 @@ impl Terms {
                 (values.min().ok_or(Overflow)?.into(), values.max().ok_or(Overflow)?.into())
             }
         };
-        let is_truth = matches!(node, Node::Within(_) | Node::Parity(_));
+        let is_truth = node.is_test();
         let values = [clamped(min, max)].into_iter().collect();
         let id = self.push(node.clone(), values, is_truth.then_some(0))?;
         self.known.insert(node, id);

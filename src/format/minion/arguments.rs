@@ -6,7 +6,6 @@ use super::names::Term;
 use super::{Reader, Result};
 use crate::format::ReadError;
 use crate::format::error::quoted;
-use crate::format::limits::size_of_term;
 use crate::model::Expr;
 
 pub struct Arguments<'r, 'a> {
@@ -113,6 +112,6 @@ impl<'a> Arguments<'_, 'a> {
 
     /// Pays for an expression that is much larger than its text.
     pub fn paid(&self, test: Expr) -> Result<Claim> {
-        self.reader.spend(size_of_term(&test)).map(|()| Claim::Test(test))
+        self.reader.spend(test.size()).map(|()| Claim::Test(test))
     }
 }

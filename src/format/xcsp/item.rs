@@ -1,6 +1,5 @@
 //! The items of a list, and the types that they are narrowed to.
 
-use crate::format::limits::size_of_term;
 use crate::model::{Condition, Expr, Relation};
 use crate::set::IntSet;
 
@@ -75,7 +74,7 @@ impl FromItem for Condition {
 impl Item {
     pub fn size(&self) -> usize {
         match self {
-            Item::Term(term) => size_of_term(term),
+            Item::Term(term) => term.size(),
             Item::Set(set) => 1 + set.ranges().len(),
             Item::Star => 1,
         }

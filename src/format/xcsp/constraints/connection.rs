@@ -1,7 +1,6 @@
 //! `minimum`, `maximum` and their `Arg` forms, `element`, `channel` and `circuit`.
 
 use super::{Lowering, positions_in, start_of};
-use crate::format::limits::size_of_term;
 use crate::format::terms::{any_of, from_zero, meets};
 use crate::format::xcsp::Result;
 use crate::format::xcsp::element::Element;
@@ -56,7 +55,7 @@ impl Lowering<'_> {
         let mut tests = Vec::new();
         for member in &list {
             let test = meets(member, &condition);
-            self.spend(size_of_term(&test))?;
+            self.spend(test.size())?;
             tests.push(test);
         }
         let mut holds = any_of(tests);

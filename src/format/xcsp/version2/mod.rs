@@ -17,7 +17,6 @@ use super::tuples::check_arity;
 use super::variables::{check_cell_count, integer_domain};
 use super::{Names, Result};
 use crate::format::error::quoted;
-use crate::format::limits::size_of_term;
 use crate::model::{Constraint, Expr, Stated, Table, VarId};
 use crate::set::IntSet;
 use globals::Parameters;
@@ -163,7 +162,7 @@ impl Reader {
                 let actuals =
                     Parameters::new(given.read_text(), &self.instance.names).all_terms()?;
                 let actuals = given.with_length(actuals, *arity)?;
-                let paid = self.instance.budget.spend(size_of_term(body));
+                let paid = self.instance.budget.spend(body.size());
                 paid.map_err(|cause| element.malformed(cause))?;
                 Ok(Constraint::Intension(substituted(body, &actuals)))
             }
