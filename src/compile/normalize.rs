@@ -156,7 +156,10 @@ impl Compiler<'_> {
         let linear = match self.matching(|compiler| compiler.linear(expr))? {
             Some(linear) => linear,
             None => match self.test_by_table(expr, values) {
-                Some(formula) => return Ok(formula),
+                Some(formula) => {
+                    self.prove_if_decided(expr, values, &formula);
+                    return Ok(formula);
+                }
                 None => self.linear(expr)?,
             },
         };
@@ -189,8 +192,8 @@ impl Compiler<'_> {
                 if binds_all { Formula::all(parts) } else { Formula::any(parts) }
             }
             (Op::If, [choice, a, b]) => {
-                let choice = self.truth(choice)?;
-                let choice = self.shared(choice)?;
+                let truth = self.truth(choice)?;
+                let choice = self.shared_truth(choice, truth)?;
                 let (a, b) = (self.test(a, values)?, self.test(b, values)?);
                 Formula::all([choice.clone().implies(a), (!choice).implies(b)])
             }
@@ -250,7 +253,10 @@ impl Compiler<'_> {
             Op::Xor => Formula::xor(parts, true),
             _ if parts.len() == 2 => Formula::xor(parts, false),
             _ => {
-                let parts = self.each(parts, Self::shared)?;
+                let parts = self
+                    .each(operands.iter().zip(parts), |compiler, (operand, truth)| {
+                        compiler.shared_truth(operand, truth)
+                    })?;
                 Formula::all(parts.windows(2).map(|pair| pair[0].clone().iff(pair[1].clone())))
             }
         })

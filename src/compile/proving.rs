@@ -186,11 +186,7 @@ impl Compiler<'_> {
                 vec![self.view(&Expr::apply(Op::Mul, first.iter().cloned()))?, self.view(last)?]
             }
             (Op::If, [choice, a, b]) => {
-                let test = match choice {
-                    Expr::Apply(op, _) if is_predicate(*op) => choice.clone(),
-                    _ => Expr::apply(Op::Ne, [choice.clone(), Expr::Const(0)]),
-                };
-                vec![self.view(&test)?, self.view(a)?, self.view(b)?]
+                vec![self.view_of_truth(choice)?, self.view(a)?, self.view(b)?]
             }
             _ => self.each(operands, |c, operand| {
                 c.linear(operand).and_then(|it| c.view_of_linear(it))
@@ -239,6 +235,34 @@ impl Compiler<'_> {
             }
             _ => compiler.truth(operand),
         })
+    }
+
+    /// The expression's `truth`, made cheap to repeat. Its Boolean may be fixed later and drop out
+    /// of steps, so the checker must find it among the terms of the model.
+    pub(super) fn shared_truth(&mut self, expr: &Expr, truth: Formula) -> Outcome<Formula> {
+        if !self.is_proving() || truth.is_literal() {
+            return self.shared(truth);
+        }
+        self.view_of_truth(expr).map(|view| self.equals(view, 1))
+    }
+
+    fn view_of_truth(&mut self, expr: &Expr) -> Outcome<View> {
+        match expr {
+            Expr::Apply(op, _) if is_predicate(*op) => self.view(expr),
+            _ => self.view(&Expr::apply(Op::Ne, [expr.clone(), Expr::Const(0)])),
+        }
+    }
+
+    /// If enumeration has decided `test`, that `expr` is among the values, that gets a step of its
+    /// own. Within a larger step, the checker would not know what to enumerate.
+    pub(super) fn prove_if_decided(&mut self, expr: &Expr, values: &IntSet, test: &Formula) {
+        let &Formula::Const(holds) = test else { return };
+        let outer = self.engine.set_source(Source::Definition(Var::ZERO));
+        if let Some(proof) = self.engine.proof.signed() {
+            let sign = if holds { '=' } else { '!' };
+            proof.keep([format!("{}{sign}{}", spelled(expr), spelled(values)).as_str()]);
+        }
+        self.engine.set_source(outer);
     }
 
     fn define_test(&mut self, test: &Expr, operands: &[Expr]) -> Outcome<Lit> {

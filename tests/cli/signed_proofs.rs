@@ -98,6 +98,19 @@ fn the_cases_of_large_alternatives_are_not_multiplied() {
 }
 
 #[test]
+fn a_choice_that_an_earlier_part_has_fixed_is_known_to_the_checker() {
+    let instance = "<instance format='XCSP3' type='CSP'><variables>\
+        <var id='a'>0..2</var> <var id='b'>-1..2</var> <var id='c'>-2..1</var>\
+        <var id='d'>0..2</var> <var id='e'>1..2</var> <var id='f'>-4..-2</var>\
+        </variables><constraints><cardinality> <list> a b if(notin(c,set(d,e)),f,4) </list>\
+        <values closed='true'> -1 0 4 </values> <occurs> 1 1 e </occurs>\
+        </cardinality></constraints></instance>";
+    let folder = Folder::with(&[("choice", instance)]);
+    folder.run("choice proof").assert_answer("SATISFIABLE", 10);
+    assert_verdict(folder.run("check choice --proof proof"), "VERIFIED", "has a solution");
+}
+
+#[test]
 fn steps_on_many_variables_need_no_enumeration() {
     let differ = |(a, b)| format!("<intension> ne(x[{a}],x[{b}]) </intension>");
     let pairs: String = (0..20).flat_map(|a| (0..a).map(move |b| (a, b))).map(differ).collect();
