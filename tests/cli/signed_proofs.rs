@@ -111,6 +111,21 @@ fn a_choice_that_an_earlier_part_has_fixed_is_known_to_the_checker() {
 }
 
 #[test]
+fn a_term_that_cancels_out_must_still_have_a_value() {
+    for test in [
+        "ne(mul(pow(x[0],x[1]),x[2],0),dist(-3,x[1]))",
+        "lt(abs(add(x[0],x[1],mul(0,div(x[2],sub(x[0],x[1]))))),1)",
+        "eq(x[0],mul(x[1],add(x[2],sub(mod(1,sub(x[1],x[2])),mod(1,sub(x[1],x[2]))))))",
+    ] {
+        let objective = Some("<minimize>dist(x[0],x[1])</minimize>");
+        let instance = xcsp(3, "-1..2", &format!("<intension>{test}</intension>"), objective);
+        let folder = Folder::with(&[("cancelled", &instance)]);
+        folder.run("cancelled proof").assert_answer("OPTIMUM FOUND", 30);
+        assert_verdict(folder.run("check cancelled --proof proof"), "VERIFIED", "the optimum is");
+    }
+}
+
+#[test]
 fn steps_on_many_variables_need_no_enumeration() {
     let differ = |(a, b)| format!("<intension> ne(x[{a}],x[{b}]) </intension>");
     let pairs: String = (0..20).flat_map(|a| (0..a).map(move |b| (a, b))).map(differ).collect();

@@ -73,6 +73,21 @@ impl Scope {
         self.defined.sort_unstable();
     }
 
+    /// The divisions and powers of the instance that take no part, though their open variables do.
+    fn partial_functions_beside(&self, terms: &Terms) -> Vec<NodeId> {
+        let mut is_covered: Vec<bool> = Vec::new();
+        for (id, node) in terms.nodes.iter().enumerate() {
+            let mut has_all = *node != Node::Variable || terms.domains.fixed(id).is_some();
+            node.for_each_operand(|operand| has_all &= is_covered[operand]);
+            is_covered.push(has_all || self.is_member[id]);
+        }
+        let is_beside = |&id: &NodeId| is_covered[id] && !self.is_member[id];
+        (0..is_covered.len())
+            .filter(is_beside)
+            .filter(|id| terms.having_values.contains(id))
+            .collect()
+    }
+
     fn add(&mut self, node: NodeId) {
         if !std::mem::replace(&mut self.is_member[node], true) {
             self.by_depth.push(node);
@@ -118,6 +133,15 @@ impl Refutation<'_> {
         self.scope.gather(near.chain(parts.iter().flat_map(|part| part.nodes())), self.terms);
         self.narrow()?;
         self.probe_twice(MAX_WORK)?;
+        self.split_in_turns()?;
+
+        // A division or a power may have cancelled out of the step. It must have a value even so.
+        let cancelled = self.scope.partial_functions_beside(self.terms);
+        if cancelled.is_empty() {
+            return Ok(());
+        }
+        self.scope.gather(self.scope.by_depth.clone().into_iter().chain(cancelled), self.terms);
+        self.narrow()?;
         self.split_in_turns()
     }
 
