@@ -60,7 +60,8 @@ fn the_memory_limit_ends_the_run() {
 /// Without Combine, the search for a second solution fills the trail with creeping bounds.
 #[test]
 fn the_memory_limit_brings_out_the_best_solution() {
-    let cycle = "<intension>or(eq(x[2],0),and(lt(x[0],x[1]),lt(x[1],x[0])))</intension>";
+    let cycle = "<intension>or(eq(x[2],0),lt(x[0],x[1]))</intension>\
+                 <intension>or(eq(x[2],0),lt(x[1],x[0]))</intension>";
     let instance = xcsp(3, "0..1000000000", cycle, Some("<maximize>x[2]</maximize>"));
     let folder = Folder::with(&[("cop", &instance)]);
     let run = folder.run("cop --learning clauses --memory-limit 100");
