@@ -14,15 +14,16 @@ const MAX_NEAR_OPERANDS: usize = 4;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     Outermost,
+    LatestFailure,
     NearestVariable,
     VaguestOperand,
     OutermostTest,
     TestOfSources,
 }
 
-pub const ORDERS: [Order; 5] = {
+pub const ORDERS: [Order; 6] = {
     use Order::*;
-    [Outermost, NearestVariable, VaguestOperand, OutermostTest, TestOfSources]
+    [Outermost, LatestFailure, NearestVariable, VaguestOperand, OutermostTest, TestOfSources]
 };
 
 pub struct Choices<'a> {
@@ -31,6 +32,8 @@ pub struct Choices<'a> {
     pub by_depth: &'a [NodeId],
     pub parts: &'a [&'a Meaning],
     pub definitions: &'a [NodeId],
+    /// The nodes of which a half was refuted without a further split, the latest last.
+    pub failures: &'a [NodeId],
 }
 
 impl Choices<'_> {
@@ -38,6 +41,7 @@ impl Choices<'_> {
     pub fn first_in(&self, order: Order) -> Option<NodeId> {
         let preferred = match order {
             Order::Outermost => None,
+            Order::LatestFailure => self.latest_failure(),
             Order::NearestVariable => self.nearest_variable(),
             Order::VaguestOperand => self.vaguest_operand(),
             Order::OutermostTest => self.outermost_test(),
@@ -80,6 +84,11 @@ impl Choices<'_> {
         });
         let variables = self.by_depth.iter().copied().filter(|&it| nodes[it] == Node::Variable);
         outermost.or_else(|| variables.filter(is_open).min_by_key(|&it| domains.of(it).len()))
+    }
+
+    /// What was split just before a refutation matters to it. Split first, it spares the rest.
+    fn latest_failure(&self) -> Option<NodeId> {
+        self.failures.iter().copied().rfind(|&node| self.terms.domains.fixed(node).is_none())
     }
 
     fn outermost_test(&self) -> Option<NodeId> {

@@ -98,7 +98,7 @@ impl Scope {
 impl Inference<'_> {
     /// Starts and ends at the root.
     pub fn check(&self, terms: &mut Terms, scope: &mut Scope) -> Verdict {
-        let mut refutation = Refutation { step: self, terms, scope, work: 0 };
+        let mut refutation = Refutation { step: self, terms, scope, work: 0, failures: Vec::new() };
         let is_refuted = refutation.run().is_err();
         let work = refutation.work;
         terms.domains.undo_to(0);
@@ -116,6 +116,7 @@ struct Refutation<'a> {
     terms: &'a mut Terms,
     scope: &'a mut Scope,
     work: usize,
+    failures: Vec<NodeId>,
 }
 
 impl Refutation<'_> {
@@ -134,6 +135,9 @@ impl Refutation<'_> {
         self.narrow()?;
         self.probe_twice(MAX_WORK)?;
         self.split_in_turns()?;
+        if self.work > MAX_WORK {
+            return Ok(());
+        }
 
         // A division or a power may have cancelled out of the step. It must have a value even so.
         let cancelled = self.scope.partial_functions_beside(self.terms);
@@ -271,7 +275,7 @@ impl Refutation<'_> {
         // Narrowing may have fixed the last variable just as it ran out of rounds.
         let Some(node) = self.choices().first_in(order) else { return self.narrow() };
         self.halve(node, |this| {
-            this.narrow()?;
+            this.narrow().inspect_err(|_| this.note_failure(node))?;
             // The sources and the claim may say the same in other words, which probing matches up.
             if order == Order::TestOfSources {
                 this.probe_twice(limit)?;
@@ -280,9 +284,15 @@ impl Refutation<'_> {
         })
     }
 
+    fn note_failure(&mut self, node: NodeId) {
+        self.failures.retain(|&earlier| earlier != node);
+        self.failures.push(node);
+    }
+
     fn choices(&self) -> Choices<'_> {
         let Inference { parts, definitions, .. } = self.step;
-        Choices { terms: self.terms, by_depth: &self.scope.by_depth, parts, definitions }
+        let (by_depth, failures) = (&self.scope.by_depth, &self.failures);
+        Choices { terms: self.terms, by_depth, parts, definitions, failures }
     }
 
     fn split_under(&mut self, test: NodeId, splits: usize) -> Outcome {
