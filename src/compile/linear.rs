@@ -3,6 +3,7 @@
 use std::ops::{Add, Mul, Sub};
 
 use super::{Outcome, Stop};
+use crate::constraint::learnable::gcd;
 use crate::engine::{Domains, Lit, Var, View};
 use crate::model::Relation;
 use crate::set::{IntSet, Range};
@@ -74,10 +75,7 @@ pub fn span(terms: &[(Var, i64)], domains: &Domains) -> Outcome<Range> {
 /// Divides the terms so that their coefficients are coprime and the first is positive. Returns
 /// the divisor.
 pub fn reduce(terms: &mut [(Var, i64)]) -> i64 {
-    fn gcd(a: i64, b: i64) -> i64 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
-    let size = terms.iter().fold(0, |divisor, term| gcd(term.1.abs(), divisor));
+    let size = terms.iter().fold(0, |divisor, term| gcd(term.1, divisor));
     let divisor = size * terms[0].1.signum();
     terms.iter_mut().for_each(|term| term.1 /= divisor);
     divisor

@@ -230,8 +230,7 @@ impl Compiler<'_> {
         let are_named = operands.iter().filter(|operand| is_large(operand)).count() > 1;
         self.each(operands, |compiler, operand| match operand {
             Expr::Apply(op, _) if are_named && is_predicate(*op) && is_large(operand) => {
-                let view = compiler.view(operand)?;
-                Ok(compiler.equals(view, 1))
+                compiler.named_truth(operand)
             }
             _ => compiler.truth(operand),
         })
@@ -243,6 +242,10 @@ impl Compiler<'_> {
         if !self.is_proving() || truth.is_literal() {
             return self.shared(truth);
         }
+        self.named_truth(expr)
+    }
+
+    fn named_truth(&mut self, expr: &Expr) -> Outcome<Formula> {
         self.view_of_truth(expr).map(|view| self.equals(view, 1))
     }
 
