@@ -47,6 +47,9 @@ pub fn sum_of_cycle(view: View, engine: &mut Engine, tally: &mut Tally) -> Optio
         rules.push(rule);
         guard.extend_from_slice(&reason_guard);
         let total = Form::from(Body::Linear(cancel(&sum, &reason, pivot).ok()?));
+        if !signed::can_state(&total.body, engine) {
+            return None;
+        }
         let normal = normalize(total.body.clone(), domains).ok()??;
         let reason = Form { guard: reason_guard, body: Body::Linear(reason) };
         signed::apply(rule, (&Body::Linear(sum), &reason, position), &total, engine);

@@ -288,6 +288,7 @@ impl Combiner {
         for (index, rule) in RULES.iter().enumerate() {
             let mut stated = None;
             let tested = match (rule.apply)(&premises) {
+                Ok(it) if !signed::can_state(&it.body, engine) => Err(Cause::Overflow),
                 Ok(mut result) => {
                     stated = engine.proof.as_signed().map(|_| result.clone());
                     result.guard.extend_from_slice(&reason.guard);

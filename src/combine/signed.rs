@@ -6,6 +6,7 @@
 use super::Conclusion;
 use super::rules::{divided, multipliers};
 use super::working::Working;
+use crate::constraint::learnable::{MAX_SUM, common_factor, magnitude};
 use crate::engine::{Body, Engine, Fact, Form, Inequality, Lit, Literal, Position, Reason, Var};
 use crate::proof::signed::{Hint, Lemma, Signed, Source};
 
@@ -60,6 +61,13 @@ fn restate(body: &Body, multiples: Option<[i64; 2]>, proof: &mut Signed) {
         let hint = multiples.map_or(Hint::None, |factors| Hint::Multiples(factors.into()));
         proof.working = Some(proof.note((facts, body.clone()), &[Source::Lemma(name)], &hint, ""));
     }
+}
+
+/// Whether a proof can have the result of a rule. The checker divides it by its common factor, but
+/// keeps what else normalisation drops, so it may be too large though its normal form is not.
+pub fn can_state(result: &Body, engine: &Engine) -> bool {
+    let (Body::Linear(sum), Some(_)) = (result, engine.proof.as_signed()) else { return true };
+    magnitude(&sum.terms, engine.domains()) / i128::from(common_factor(&sum.terms).max(1)) < MAX_SUM
 }
 
 /// For the result of a rule, before it is normalised. A premise without a lemma is a clause.

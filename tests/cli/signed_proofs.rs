@@ -76,6 +76,38 @@ fn steps_on_wide_domains_are_checked_in_an_order_that_suits_them() {
 }
 
 #[test]
+fn a_sum_that_is_too_large_until_a_fixed_variable_drops_out_is_not_stated() {
+    let instance = "<instance format='XCSP3' type='CSP'><variables>\
+        <var id='x'>0..500 100000000000..100000000500</var> <var id='y'>0..101000000000</var>\
+        <var id='p'>0..200000000000000</var> <var id='b'>0..1</var> <var id='z'>0..1</var>\
+        </variables><constraints>\
+        <intension> gt(mul(1009,p),add(mul(1000000,x),z)) </intension>\
+        <intension> ge(mul(1000000,y),mul(1013,p)) </intension>\
+        <intension> eq(z,0) </intension>\
+        <intension> or(b,ge(mul(1013,x),mul(1009,y))) </intension>\
+        <intension> imp(b,gt(mul(1013,x),mul(1009,y))) </intension>\
+        </constraints></instance>";
+    let folder = Folder::with(&[("cycle", instance)]);
+    folder.run("cycle proof").assert_answer("UNSATISFIABLE", 20);
+    assert_verdict(folder.run("check cycle --proof proof"), "VERIFIED", "has no solution");
+}
+
+#[test]
+fn the_operands_that_do_not_matter_to_a_step_are_not_enumerated() {
+    let idle = Vec::from_iter((1..=36).map(|number| format!("x{number}"))).join(",");
+    let solution = "0 ".repeat(40);
+    let folder = Folder::with(&[("free", &xcsp(40, "0..3 9", "", None))]);
+    for (value, status, remark) in
+        [(8, "VERIFIED", "has a solution"), (36, "NOT VERIFIED", "does not follow")]
+    {
+        let step = format!("keep max({idle},sqr(sub(x37,x38)),sqr(sub(x39,x40)))!{value} from v0");
+        let proof = format!("kishon-proof 1 40 1\n{step}\nsolution {solution}\nend satisfiable");
+        folder.write("proof", proof);
+        assert_verdict(folder.run("check free --proof proof"), status, remark);
+    }
+}
+
+#[test]
 fn a_power_has_a_value_even_if_it_fits_only_once_its_base_has_shrunk() {
     let tests = ["eq(x[0],0)", "in(x[1],-2..3)", "ge(pow(x[0],x[1]),0)", "lt(x[1],0)"];
     let tests = tests.map(|test| format!("<intension>{test}</intension>")).concat();

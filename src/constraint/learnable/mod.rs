@@ -15,7 +15,7 @@ mod xor;
 pub(super) use equal::Equal;
 pub(super) use guarded::{Core, Guarded, sleep};
 pub(super) use linear::Linear;
-pub use normal::{Overflow, gcd, normalize};
+pub use normal::{MAX_SUM, Overflow, common_factor, gcd, magnitude, normalize};
 
 use crate::engine::{Body, Engine, Fact, Form, Lit, Literal, Propagator, PropagatorId};
 use crate::engine::{Snapshot, Usage};

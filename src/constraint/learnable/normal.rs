@@ -7,14 +7,28 @@ use crate::set::Range;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Overflow;
 
-/// The terms of an inequality may add up to less than this, sign aside.
-const MAX_SUM: i128 = 1 << 62;
+/// The magnitude of an inequality in normal form is less than this.
+pub const MAX_SUM: i128 = 1 << 62;
+
+/// The most that the terms can add up to under the root bounds, signs aside.
+pub fn magnitude(terms: &[Term], domains: &Domains) -> i128 {
+    let of_term = |term: &Term| {
+        let root = domains.root_bounds(term.view());
+        i128::from(term.weight()) * i128::from(root.min.abs().max(root.max.abs()))
+    };
+    terms.iter().map(of_term).fold(0, i128::saturating_add)
+}
 
 pub fn gcd(mut a: i64, mut b: i64) -> i64 {
     while b != 0 {
         (a, b) = (b, a % b);
     }
     a.abs()
+}
+
+/// The greatest that divides all coefficients; 0 if there are none.
+pub fn common_factor(terms: &[Term]) -> i64 {
+    terms.iter().fold(0, |factor, term| gcd(term.weight(), factor))
 }
 
 /// An equivalent form under the root bounds, or `None` if the body always holds. What concerns
@@ -113,17 +127,14 @@ fn normalize_inequality(
     // Saturation: one step of a term cannot usefully be worth more than the degree.
     let cap = i64::try_from(degree).unwrap_or(i64::MAX);
     terms.iter_mut().for_each(|term| term.coefficient = term.coefficient.clamp(-cap, cap));
-    let divisor = terms.iter().fold(0, |divisor, term| gcd(term.weight(), divisor));
-    let (mut min, mut magnitude) = ((degree - 1) / i128::from(divisor) + 1, 0);
-    for term in &mut terms {
-        term.coefficient /= divisor;
-        let (root, weight) = (domains.root_bounds(term.view()), i128::from(term.weight()));
-        magnitude += weight * i128::from(root.min.abs().max(root.max.abs()));
-        if magnitude >= MAX_SUM {
-            return Err(Overflow);
-        }
-        min += weight * i128::from(root.min);
+    let divisor = common_factor(&terms);
+    terms.iter_mut().for_each(|term| term.coefficient /= divisor);
+    if magnitude(&terms, domains) >= MAX_SUM {
+        return Err(Overflow);
     }
+    let least =
+        |it: &Term| i128::from(it.weight()) * i128::from(domains.root_bounds(it.view()).min);
+    let min = (degree - 1) / i128::from(divisor) + 1 + terms.iter().map(least).sum::<i128>();
     let min = i64::try_from(min).map_err(|_| Overflow)?;
     Ok(match terms[..] {
         [term] => unary([term.view().at_least(min)], domains),
