@@ -182,6 +182,13 @@ fn sums_do_not_wrap_at_32_bits() {
 }
 
 /// Had much been built before the refusal, the memory limit would have ended the run instead.
+fn regular(list: &str, transitions: &str) -> String {
+    format!(
+        "<regular><list>{list}</list><transitions>{transitions}</transitions>\
+         <start>a</start><final>a</final></regular>"
+    )
+}
+
 #[test]
 fn input_past_a_limit_is_refused_before_it_is_built() {
     let over_millions = |constraints: &str| xcsp(2_000_000, "0..1", constraints, None);
@@ -196,6 +203,7 @@ fn input_past_a_limit_is_refused_before_it_is_built() {
             "<count><list>x[0]</list><values>{values}</values><condition>(le,1)</condition></count>"
         )
     };
+    let test = |text: &str| over_millions(&format!("<intension>{text}</intension>"));
     let matrix = "BOOL x[2000,1000]";
     for (text, cause) in [
         ("p cnf 4000000000 1\n1 0\n".into(), "limit of 268435455"),
@@ -206,6 +214,11 @@ fn input_past_a_limit_is_refused_before_it_is_built() {
         (over_millions(&"<allEqual>x[]</allEqual>".repeat(200)), terms),
         (over_millions(&count("-30000000..-1 0..30000000")), list),
         (over_millions(&count("0..30000000").repeat(9)), terms),
+        (test(&format!("eq(x[0],add({}1))", "x[],".repeat(17))), list),
+        (test("in(x[0],set(-30000000..-1, 0..30000000))"), list),
+        (test(&format!("or({}x[1])", "in(x[0],0..30000000),".repeat(9))), terms),
+        (over_millions(&regular("x[0]", "(a,0..30000000,a)(a,0..30000000,b)")), list),
+        (over_millions(&regular("x[0]", "(a,0..30000000,a)").repeat(9)), terms),
         (group("<allEqual>%...</allEqual>", "x[1..1999999]"), terms),
         (group("<sum><list>x[]</list><condition>(le,%0)</condition></sum>", "7"), terms),
         (minion(matrix, &format!("alldiff([{}])", "[x],".repeat(17))), list),
@@ -222,6 +235,10 @@ fn what_only_looks_like_a_long_list_is_read() {
     let slices = "x[] ".repeat(40_000);
     let noted = format!("<!-- {slices} --><intension note='{slices}'>lt(x[0],x[1])</intension>");
     run_on(xcsp(1000, "0..1", &noted, None), "input").assert_answer("SATISFIABLE", 10);
+    let (template, members) = (regular("%0", "(a,0..99999,a)"), "<args>x[0]</args>".repeat(2700));
+    let sharing = xcsp(1, "0..1", &format!("<group>{template}{members}</group>"), None);
+    let unread = sharing.replace("</group>", "</group><intension>y</intension>");
+    run_on(unread, "input").assert_error("undeclared variable");
     let namesakes = minion("BOOL w[100000] BOOL b", &"w-literal(b, 1) # w\n".repeat(3000));
     run_on(namesakes, "input").assert_answer("SATISFIABLE", 10);
 }

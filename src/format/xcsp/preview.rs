@@ -26,11 +26,12 @@ pub fn first_excess(head: &[u8], names: &Names) -> Option<ReadError> {
             continue;
         }
         let element = document.complete(element).ok()?;
-        let size = match size_of_element(&element, names) {
+        let is_template = parent.name == "group" && element.name != "args";
+        let size = match size_of_element(&element, names, is_template) {
             Ok(size) => size,
             Err(excess) => return Some(excess),
         };
-        if parent.name == "group" && element.name != "args" {
+        if is_template {
             *template_size = size;
         } else if let Err(cause) = budget.spend(size.saturating_add(*template_size)) {
             return Some(element.malformed(cause));
@@ -40,38 +41,54 @@ pub fn first_excess(head: &[u8], names: &Names) -> Option<ReadError> {
 }
 
 /// Fails if one of its lists is too long.
-fn size_of_element(element: &Element, names: &Names) -> Result<usize> {
-    let has_no_lists = ["variables", "annotations", "supports", "conflicts", "transitions"];
-    if has_no_lists.contains(&element.name.as_str()) {
+fn size_of_element(element: &Element, names: &Names, is_template: bool) -> Result<usize> {
+    if matches!(element.name.as_str(), "variables" | "annotations" | "supports" | "conflicts") {
         return Ok(0);
     }
-    let spelled = if element.name == "values" { size_of_ranges(&element.text.string) } else { 0 };
-    let own = size_of_text(&element.text, names).saturating_add(spelled);
-    // Parentheses would make several lists of it.
-    if !element.text.string.contains('(') {
-        check_list(own).map_err(|cause| element.malformed(cause))?;
+    let lists = sizes_of_lists(element, names);
+    lists.iter().try_for_each(|&size| check_list(size)).map_err(|it| element.malformed(it))?;
+    // The members of a group share them.
+    if is_template && element.name == "transitions" {
+        return Ok(0);
     }
-    let add = |sum: usize, child| Ok(sum.saturating_add(size_of_element(child, names)?));
+    let own = lists.into_iter().fold(0, usize::saturating_add);
+    let add = |sum: usize, it| Ok(sum.saturating_add(size_of_element(it, names, is_template)?));
     element.children.iter().try_fold(own, add)
 }
 
-fn size_of_ranges(text: &str) -> usize {
-    // In a set they may overlap, and in an expression they stay ranges.
-    if text.contains(['{', '(']) {
-        return 0;
+fn sizes_of_lists(element: &Element, names: &Names) -> Vec<usize> {
+    // Between braces, ranges may overlap.
+    let text = Some(element.text.string.as_str()).filter(|it| !it.contains('{')).unwrap_or("");
+    if element.name == "transitions" {
+        return vec![size_of_ranges(text.split(','))];
     }
-    let size_of = |word: &str| {
-        let (min, max) = word.split_once("..")?;
+    let mut sizes = sizes_between_parentheses(&element.text, names);
+    match (element.name.as_str(), &mut sizes[..]) {
+        ("values", [size]) => *size = size.saturating_add(size_of_ranges(text.split_whitespace())),
+        ("intension" | "function", _) => {
+            sizes.extend(text.split(['(', ')']).map(|list| size_of_ranges(list.split(','))));
+        }
+        _ => {}
+    }
+    sizes
+}
+
+fn size_of_ranges<'a>(items: impl Iterator<Item = &'a str>) -> usize {
+    let size_of = |item: &str| {
+        let (min, max) = item.trim().split_once("..")?;
         let (min, max): (i64, i64) = (min.parse().ok()?, max.parse().ok()?);
         usize::try_from(i128::from(max) - i128::from(min) + 1).ok()
     };
-    text.split_ascii_whitespace().filter_map(size_of).fold(0, usize::saturating_add)
+    items.filter_map(size_of).fold(0, usize::saturating_add)
 }
 
-fn size_of_text(text: &Text, names: &Names) -> usize {
-    let (mut scanner, mut size) = (Scanner::new(text), 0_usize);
+/// What the slices and repetitions expand to in each stretch of the text that has no parenthesis.
+fn sizes_between_parentheses(text: &Text, names: &Names) -> Vec<usize> {
+    let (mut scanner, mut sizes, mut size) = (Scanner::new(text), Vec::new(), 0_usize);
     while !scanner.is_done() {
-        scanner.take_while(|byte| !is_word_byte(byte));
+        if scanner.take_while(|byte| !is_word_byte(byte)).contains(['(', ')']) {
+            sizes.push(std::mem::take(&mut size));
+        }
         let word = scanner.take_while(is_word_byte);
         let items = if word.starts_with(|first: char| first.is_ascii_digit()) {
             word.split_once('x').and_then(|(_, count)| count.parse().ok()).unwrap_or(0)
@@ -84,5 +101,6 @@ fn size_of_text(text: &Text, names: &Names) -> usize {
         };
         size = size.saturating_add(items);
     }
-    size
+    sizes.push(size);
+    sizes
 }
