@@ -204,6 +204,18 @@ fn input_past_a_limit_is_refused_before_it_is_built() {
         )
     };
     let test = |text: &str| over_millions(&format!("<intension>{text}</intension>"));
+    let long = format!("<intension>ne(%0,add({}1))</intension>", "1,".repeat(50_000));
+    let slide = "<slide><list collect='9'>x[]</list><allEqual>%...</allEqual></slide>";
+    let some_member =
+        "<element><list>x[]</list><condition>(le,add(x[0..999]))</condition></element>";
+    let version2 = format!(
+        "<instance><presentation/><domains><domain name='D'>0</domain></domains>\
+         <variables><variable name='V' domain='D'/></variables><predicates><predicate name='P'>\
+         <parameters>int A</parameters><expression><functional>or({}A)</functional></expression>\
+         </predicate></predicates><constraints>{}</constraints></instance>",
+        "A,".repeat(50_000),
+        "<constraint scope='V' reference='P'><parameters>V</parameters></constraint>".repeat(9000)
+    );
     let matrix = "BOOL x[2000,1000]";
     for (text, cause) in [
         ("p cnf 4000000000 1\n1 0\n".into(), "limit of 268435455"),
@@ -221,6 +233,19 @@ fn input_past_a_limit_is_refused_before_it_is_built() {
         (over_millions(&regular("x[0]", "(a,0..30000000,a)").repeat(9)), terms),
         (group("<allEqual>%...</allEqual>", "x[1..1999999]"), terms),
         (group("<sum><list>x[]</list><condition>(le,%0)</condition></sum>", "7"), terms),
+        (test(&format!("or({}x[1])", "in(x[0],{0..30000000}),".repeat(9))), terms),
+        (test(&format!("eq(x[0],add({}1))", "x[],neg(1),".repeat(17))), list),
+        (over_millions(&regular("x[0]", "(a,{0..30000000,-1},a)").repeat(9)), terms),
+        (group("<intension>in(x[0],%0)</intension>", "0..30000000"), terms),
+        (group("<intension>notin(x[0],set(%0..%1))</intension>", "0 30000000"), terms),
+        (group(&count("%..."), "1 {2..30000000}"), terms),
+        (group(&regular("x[0]", "(a,%1,a)"), "7 0..30000000"), terms),
+        (group(&format!("<allEqual>{}</allEqual>", "%0 ".repeat(200)), "add(x[0..9999])"), terms),
+        (group(&format!("<allEqual>{}</allEqual>", "%... ".repeat(200)), "x[0..9999]"), terms),
+        (over_millions(&format!("<group>{long}{}</group>", "<args>1</args>".repeat(9000))), terms),
+        (over_millions(&slide.repeat(9)), terms),
+        (over_millions(some_member), terms),
+        (version2, terms),
         (minion(matrix, &format!("alldiff([{}])", "[x],".repeat(17))), list),
         (minion(matrix, &"sumleq(x[_,_], 7)".repeat(200)), terms),
         (minion(&format!("{matrix} ALIAS y[34000000] = [{}]", "x,".repeat(17)), ""), list),
@@ -239,6 +264,16 @@ fn what_only_looks_like_a_long_list_is_read() {
     let sharing = xcsp(1, "0..1", &format!("<group>{template}{members}</group>"), None);
     let unread = sharing.replace("</group>", "</group><intension>y</intension>");
     run_on(unread, "input").assert_error("undeclared variable");
+    let wide = "<sum><list>x[0]</list><condition>(in,set(%0..%1))</condition></sum>";
+    let kept = format!("<group>{wide}{}</group>", "<args>0 999999999</args>".repeat(2));
+    run_on(xcsp(1, "0..1", &kept, None), "input").assert_answer("SATISFIABLE", 10);
+    let overlapping = format!("<intension>in(x[0],{{{}0}})</intension>", "0..999,".repeat(40_000));
+    run_on(xcsp(1, "0..1", &overlapping, None), "input").assert_answer("SATISFIABLE", 10);
+    // The hole moves each integer one place to the left, where the range is short.
+    let past_a_hole = "<instance><variables><array id='x' size='[2]'><domain for='x[0]'>0</domain>\
+        </array></variables><constraints><group><intension>in(%0,set(%2..%3,%1))</intension>\
+        <args>x[] -999999999 0 1</args></group></constraints></instance>";
+    run_on(past_a_hole, "input").assert_answer("SATISFIABLE", 10);
     let namesakes = minion("BOOL w[100000] BOOL b", &"w-literal(b, 1) # w\n".repeat(3000));
     run_on(namesakes, "input").assert_answer("SATISFIABLE", 10);
 }

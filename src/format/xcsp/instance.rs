@@ -43,7 +43,7 @@ pub fn read(
     }
     let mut instance = Instance::default();
     variables::read(document, &first, &mut instance)?;
-    preview::first_excess(head, &instance.names).map_or(Ok(()), Err)?;
+    let foreseen = preview::check(head, &instance.names)?;
     while let Some(section) = document.open_child(root)? {
         match section.name.as_str() {
             "constraints" => templates::read_constraints(document, section, &mut instance)?,
@@ -53,6 +53,7 @@ pub fn read(
             _ => return Err(section.unsupported_in(root)),
         }
     }
+    debug_assert!(foreseen <= instance.budget.spent());
     match (kind, &instance.model.objective) {
         (Some("COP"), None) => Err(root.malformed("an instance of type COP has no objective")),
         (Some("CSP"), Some(_)) => Err(root.malformed("an instance of type CSP has an objective")),

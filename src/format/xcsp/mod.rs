@@ -16,8 +16,10 @@ mod objective;
 mod parser;
 mod preview;
 mod scanner;
+mod slide;
 mod solution;
 mod symbols;
+mod tally;
 mod templates;
 #[cfg(test)]
 mod tests;
@@ -50,7 +52,7 @@ pub fn read(mut input: impl BufRead) -> Result<(Model, Names)> {
         return Err(root.malformed("<instance> is empty"));
     };
     let instance = if first.name == "presentation" {
-        version2::read(&mut document, &root, first)?
+        version2::read(&mut document, &root, first, &head)?
     } else {
         instance::read(&mut document, &root, first, &head)?
     };

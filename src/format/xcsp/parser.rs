@@ -227,6 +227,7 @@ impl<'a> Parser<'a> {
     pub fn condition(&mut self) -> Result<Condition> {
         self.scanner.expect("(")?;
         let operator = self.scanner.word("an operator")?;
+        self.spend(1)?;
         self.scanner.expect(",")?;
         let condition = match (operator, relation_named(operator)) {
             (_, Some(relation)) => Condition::Compare(relation, self.single()?),

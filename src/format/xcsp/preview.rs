@@ -1,106 +1,164 @@
-//! Adds up what slices, repetitions and ranges of values will expand to, so that a short file that
-//! is past a limit is refused before gigabytes are built.
+//! Adds up what the start of a file expands to, so that a short file that is past a limit is
+//! refused before gigabytes are built.
 //!
 //! It counts no more than reading will pay for, and leaves every other flaw to reading.
 
+use hashbrown::HashMap;
+
+use super::Names;
 use super::document::Document;
-use super::element::{Element, Text};
-use super::scanner::{Scanner, is_word_byte};
-use super::{Names, ReadError, Result};
-use crate::format::limits::{Budget, check_list};
+use super::element::Element;
+use super::slide::Windows;
+use super::tally::{Arguments, NONE, Result, Sets, Stop, Tally};
+use super::templates::Parameters;
+use crate::format::limits::Budget;
 
 /// How much of the text is previewed. It is held in memory meanwhile.
 pub const HEAD_BYTES: u64 = 1 << 22;
+/// How much text of templates is counted anew with each list of arguments. Past that, a member of a
+/// group counts as its template does without arguments, which keeps the preview short.
+const RECOUNTED_BYTES: usize = 1 << 23;
 
-pub fn first_excess(head: &[u8], names: &Names) -> Option<ReadError> {
-    let (mut document, budget) = (Document::new(head), Budget::default());
-    // With each open element, what its template expands to if it is a group.
-    let mut open = vec![(document.open_root().ok()?, 0)];
-    while let Some((parent, template_size)) = open.last_mut() {
-        let Some(element) = document.open_child(parent).ok()? else {
-            open.pop();
-            continue;
-        };
-        if matches!(element.name.as_str(), "constraints" | "block" | "group") {
-            open.push((element, 0));
-            continue;
-        }
-        let element = document.complete(element).ok()?;
-        let is_template = parent.name == "group" && element.name != "args";
-        let size = match size_of_element(&element, names, is_template) {
-            Ok(size) => size,
-            Err(excess) => return Some(excess),
-        };
-        if is_template {
-            *template_size = size;
-        } else if let Err(cause) = budget.spend(size.saturating_add(*template_size)) {
-            return Some(element.malformed(cause));
-        }
+/// Returns the number of terms, or 0 if the text is flawed or goes on past `head`.
+pub fn check(head: &[u8], names: &Names) -> super::Result<usize> {
+    let (document, budget) = (Document::new(head), Budget::default());
+    let mut preview =
+        Preview { document, names, budget, predicates: HashMap::new(), recounted_bytes: 0 };
+    match preview.sections() {
+        Ok(()) => Ok(preview.budget.spent()),
+        Err(Stop::Flaw) => Ok(0),
+        Err(Stop::PastLimit(excess)) => Err(excess),
     }
-    None
 }
 
-/// Fails if one of its lists is too long.
-fn size_of_element(element: &Element, names: &Names, is_template: bool) -> Result<usize> {
-    if matches!(element.name.as_str(), "variables" | "annotations" | "supports" | "conflicts") {
-        return Ok(0);
-    }
-    let lists = sizes_of_lists(element, names);
-    lists.iter().try_for_each(|&size| check_list(size)).map_err(|it| element.malformed(it))?;
-    // The members of a group share them.
-    if is_template && element.name == "transitions" {
-        return Ok(0);
-    }
-    let own = lists.into_iter().fold(0, usize::saturating_add);
-    let add = |sum: usize, it| Ok(sum.saturating_add(size_of_element(it, names, is_template)?));
-    element.children.iter().try_fold(own, add)
+struct Preview<'a> {
+    document: Document<&'a [u8]>,
+    names: &'a Names,
+    budget: Budget,
+    /// The size of each predicate of XCSP 2.1.
+    predicates: HashMap<String, usize>,
+    recounted_bytes: usize,
 }
 
-fn sizes_of_lists(element: &Element, names: &Names) -> Vec<usize> {
-    // Between braces, ranges may overlap.
-    let text = Some(element.text.string.as_str()).filter(|it| !it.contains('{')).unwrap_or("");
-    if element.name == "transitions" {
-        return vec![size_of_ranges(text.split(','))];
-    }
-    let mut sizes = sizes_between_parentheses(&element.text, names);
-    match (element.name.as_str(), &mut sizes[..]) {
-        ("values", [size]) => *size = size.saturating_add(size_of_ranges(text.split_whitespace())),
-        ("intension" | "function", _) => {
-            sizes.extend(text.split(['(', ')']).map(|list| size_of_ranges(list.split(','))));
-        }
-        _ => {}
-    }
-    sizes
-}
-
-fn size_of_ranges<'a>(items: impl Iterator<Item = &'a str>) -> usize {
-    let size_of = |item: &str| {
-        let (min, max) = item.trim().split_once("..")?;
-        let (min, max): (i64, i64) = (min.parse().ok()?, max.parse().ok()?);
-        usize::try_from(i128::from(max) - i128::from(min) + 1).ok()
-    };
-    items.filter_map(size_of).fold(0, usize::saturating_add)
-}
-
-/// What the slices and repetitions expand to in each stretch of the text that has no parenthesis.
-fn sizes_between_parentheses(text: &Text, names: &Names) -> Vec<usize> {
-    let (mut scanner, mut sizes, mut size) = (Scanner::new(text), Vec::new(), 0_usize);
-    while !scanner.is_done() {
-        if scanner.take_while(|byte| !is_word_byte(byte)).contains(['(', ')']) {
-            sizes.push(std::mem::take(&mut size));
-        }
-        let word = scanner.take_while(is_word_byte);
-        let items = if word.starts_with(|first: char| first.is_ascii_digit()) {
-            word.split_once('x').and_then(|(_, count)| count.parse().ok()).unwrap_or(0)
-        } else {
-            match names.find(word).map(|array| array.read_slice(&mut scanner)) {
-                Some(Ok(slice)) if !slice.spans.is_empty() => slice.cells().len(),
-                Some(Err(_)) => break,
-                _ => 0,
+impl Preview<'_> {
+    fn sections(&mut self) -> Result<()> {
+        let mut open = vec![self.document.open_root()?];
+        while let Some(parent) = open.last() {
+            let Some(element) = self.document.open_child(parent)? else {
+                open.pop();
+                continue;
+            };
+            match element.name.as_str() {
+                "variables" | "predicates" | "constraints" | "block" => open.push(element),
+                "group" => self.group(&element)?,
+                "slide" => self.document.complete(element).map(|it| self.slide(it))??,
+                _ => self.document.complete(element).map(|it| self.single(&it))??,
             }
-        };
-        size = size.saturating_add(items);
+        }
+        Ok(())
     }
-    sizes.push(size);
-    sizes
+
+    fn single(&mut self, element: &Element) -> Result<()> {
+        match element.name.as_str() {
+            "var" | "array" | "annotations" => {}
+            "presentation" | "domains" | "variable" | "relations" => {}
+            "predicate" => {
+                let size = self.pay(element.required_child("expression")?, &NONE)?;
+                self.predicates.insert(element.required_attribute("name")?.trimmed().into(), size);
+            }
+            "constraint" => {
+                let size = self.predicates.get(element.required_attribute("reference")?.trimmed());
+                self.spend(size.copied().unwrap_or(0), element)?;
+            }
+            _ => _ = self.pay(element, &NONE)?,
+        }
+        Ok(())
+    }
+
+    fn group(&mut self, group: &Element) -> Result<()> {
+        let mut template = self.document.read_child(group)?.ok_or(Stop::Flaw)?;
+        let numbered = Parameters::of(&template).numbered;
+        let first = self.document.read_child(group)?.ok_or(Stop::Flaw)?;
+        self.pay(&template, &self.arguments(&first, numbered)?)?;
+        drop_shared(&mut template);
+        let (bytes, mut least) = (bytes_in(&template), None);
+        while let Some(args) = self.document.read_child(group)? {
+            self.recounted_bytes = self.recounted_bytes.saturating_add(bytes);
+            let arguments = self.arguments(&args, numbered)?;
+            if self.recounted_bytes <= RECOUNTED_BYTES {
+                self.pay(&template, &arguments)?;
+            } else if let Some(least) = least {
+                self.spend(least, &args)?;
+            } else {
+                least = Some(self.pay(&template, &NONE)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves out the windows that wrap around.
+    fn slide(&self, mut slide: Element) -> Result<()> {
+        let template = slide.children.iter().position(|child| child.name != "list");
+        let mut template = slide.children.remove(template.ok_or(Stop::Flaw)?);
+        drop_shared(&mut template);
+        let (parameters, mut lengths) = (Parameters::of(&template), Vec::new());
+        for list in slide.children_named("list") {
+            lengths.push(self.arguments(list, 0)?.len());
+        }
+        let windows = Windows::of(&slide, lengths, parameters)?;
+        if let Some(others) = windows.count(false).checked_sub(1) {
+            let arguments = Arguments::of_variables(windows.width(), parameters.numbered);
+            let size = self.pay(&template, &arguments)?;
+            self.spend(size.saturating_add(windows.width()).saturating_mul(others), &slide)?;
+        }
+        Ok(())
+    }
+
+    fn arguments<'a>(&'a self, list: &'a Element, numbered: usize) -> Result<Arguments<'a>> {
+        Tally::new(&list.text, self.names, &self.budget, &NONE).arguments(numbered)
+    }
+
+    /// Pays for an element and all within it, and returns the number of terms.
+    fn pay(&self, element: &Element, arguments: &Arguments) -> Result<usize> {
+        let before = self.budget.spent();
+        let tally = Tally::new(&element.text, self.names, &self.budget, arguments);
+        match element.name.as_str() {
+            _ if is_free(element) => {}
+            "transitions" => tally.transitions()?,
+            "values" => tally.items(Sets::SpelledOut)?,
+            _ => tally.items(Sets::Kept)?,
+        }
+        for child in &element.children {
+            self.pay(child, arguments)?;
+        }
+        Ok(self.budget.spent() - before)
+    }
+
+    fn spend(&self, terms: usize, element: &Element) -> Result<()> {
+        self.budget.spend(terms).map_err(|cause| Stop::PastLimit(element.malformed(cause)))
+    }
+}
+
+/// Leaves out what only the first constraint of a template pays for.
+fn drop_shared(template: &mut Element) {
+    template.children.retain(|child| {
+        let is_graph = child.name == "transitions" && !child.text.string.contains('%');
+        !is_graph && !is_free(child)
+    });
+}
+
+/// Whether the text of an element has no terms to pay for.
+fn is_free(element: &Element) -> bool {
+    let text = &element.text.string;
+    match element.name.as_str() {
+        "operator" | "start" | "final" => true,
+        "supports" | "conflicts" => text.starts_with('(') && !text.contains('%'),
+        _ => false,
+    }
+}
+
+fn bytes_in(element: &Element) -> usize {
+    element.name.len()
+        + element.text.string.len()
+        + element.children.iter().map(bytes_in).sum::<usize>()
 }

@@ -12,6 +12,7 @@ use super::element::Element;
 use super::instance::Instance;
 use super::item::Item;
 use super::parser::Scope;
+use super::slide::Windows;
 
 type Label = Option<Arc<str>>;
 
@@ -45,12 +46,33 @@ pub fn read_constraints(
     Ok(())
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Parameters {
+    /// The highest `%i`, plus one.
+    pub numbered: usize,
+    pub has_rest: bool,
+}
+
+impl Parameters {
+    pub fn of(template: &Element) -> Parameters {
+        let mut found = Parameters::default();
+        for part in template.children.iter().chain([template]) {
+            for after_sign in part.text.string.split('%').skip(1) {
+                let digits = after_sign.bytes().take_while(u8::is_ascii_digit).count();
+                if let Ok(number) = after_sign[..digits].parse::<usize>() {
+                    found.numbered = found.numbered.max(number.saturating_add(1));
+                }
+                found.has_rest |= after_sign.starts_with("...");
+            }
+        }
+        found
+    }
+}
+
 struct Template<'a> {
     element: &'a Element,
     label: Label,
-    /// The highest `%i`, plus one.
-    numbered: usize,
-    has_rest: bool,
+    parameters: Parameters,
     shared: Shared,
     is_checked: bool,
     /// How often a group or a slide has applied it; `None` if it stands alone.
@@ -63,8 +85,7 @@ impl<'a> Template<'a> {
         Template {
             element,
             label,
-            numbered: 0,
-            has_rest: false,
+            parameters: Parameters::default(),
             shared,
             is_checked: false,
             members: None,
@@ -74,15 +95,7 @@ impl<'a> Template<'a> {
     fn new(element: &'a Element, label: Label) -> Self {
         let mut template = Template::without_parameters(element, element.label().or(label));
         template.members = Some(0);
-        for part in element.children.iter().chain([element]) {
-            for after_sign in part.text.string.split('%').skip(1) {
-                let digits = after_sign.bytes().take_while(u8::is_ascii_digit).count();
-                if let Ok(number) = after_sign[..digits].parse::<usize>() {
-                    template.numbered = template.numbered.max(number.saturating_add(1));
-                }
-                template.has_rest |= after_sign.starts_with("...");
-            }
-        }
+        template.parameters = Parameters::of(element);
         template
     }
 
@@ -93,13 +106,13 @@ impl<'a> Template<'a> {
         origin: &Element,
         instance: &mut Instance,
     ) -> Result<()> {
-        let (wanted, given) = (self.numbered, arguments.len());
-        if given < wanted || given > wanted && !self.has_rest {
+        let (wanted, given) = (self.parameters.numbered, arguments.len());
+        if given < wanted || given > wanted && !self.parameters.has_rest {
             let cause = format!("the template has {wanted} parameters, but {origin} gives {given}");
             return Err(origin.malformed(cause));
         }
         let (numbered, rest) = arguments.split_at(wanted);
-        let rest = self.has_rest.then_some(rest);
+        let rest = self.parameters.has_rest.then_some(rest);
         self.members = self.members.map(|count| count + 1);
         instance.model.begin_origin(self.members);
         let lowering = Lowering {
@@ -142,52 +155,24 @@ fn read_group(
     Ok(())
 }
 
-/// One list of a slide.
-struct Track {
-    items: Vec<Item>,
-    width: usize,
-    step: usize,
-}
-
-impl Track {
-    fn window_count(&self, is_circular: bool) -> usize {
-        if is_circular {
-            return self.items.len().div_ceil(self.step);
-        }
-        self.items.len().checked_sub(self.width).map_or(0, |slack| slack / self.step + 1)
-    }
-
-    fn window(&self, number: usize) -> impl Iterator<Item = &Item> {
-        let length = self.items.len();
-        let start = (number as u128 * self.step as u128 % length as u128) as usize;
-        (start..start + self.width).map(move |position| &self.items[position % length])
-    }
-}
-
 fn read_slide(slide: &Element, label: Label, instance: &mut Instance) -> Result<()> {
     let element = slide.children.iter().find(|child| child.name != "list");
     let element = element.ok_or_else(|| slide.malformed("<slide> lacks a template"))?;
     let mut template = Template::new(element.mark_read(), label);
     let is_circular = slide.flag_or("circular", false)?;
-    slide.required_child("list")?;
-    let mut tracks = Vec::new();
+    let mut lists: Vec<Vec<Item>> = Vec::new();
     for list in slide.children_named("list") {
-        let items = instance.scope().list(list)?.into_iter().map(Item::Term).collect();
-        let (width, step) = (list.positive_or("collect", 1)?, list.positive_or("offset", 1)?);
-        tracks.push(Track { items, width, step });
+        lists.push(instance.scope().list(list)?.into_iter().map(Item::Term).collect());
     }
-    if let [only] = &mut tracks[..] {
-        only.width = if template.has_rest { only.width } else { 0 }.max(template.numbered);
-    }
-    let width = tracks.iter().fold(0, |sum: usize, track| sum.saturating_add(track.width));
-    let count = tracks[0].window_count(is_circular);
+    let windows = Windows::of(slide, lists.iter().map(Vec::len).collect(), template.parameters)?;
+    let (width, count) = (windows.width(), windows.count(is_circular));
     if width == 0 {
         return Err(slide.malformed("the template of <slide> has no parameter"));
     }
     if count == 0 {
         return Ok(());
     }
-    if !is_circular && tracks.iter().any(|track| track.window_count(false) < count) {
+    if !is_circular && windows.has_short_list() {
         return Err(slide.malformed("a list of <slide> runs out before the first one does"));
     }
     let past_limit = |cause| slide.malformed(cause);
@@ -195,8 +180,7 @@ fn read_slide(slide: &Element, label: Label, instance: &mut Instance) -> Result<
     for number in 0..count {
         let spent_before = instance.budget.spent();
         instance.budget.grow_list(0, width).map_err(past_limit)?;
-        let arguments = tracks.iter().flat_map(|track| track.window(number));
-        template.apply(&arguments.cloned().collect::<Vec<_>>(), slide, instance)?;
+        template.apply(&windows.window(number, &lists), slide, instance)?;
         if number == 1 {
             // The first window also paid for a shared automaton; the others all cost about this.
             let cost = instance.budget.spent() - spent_before;

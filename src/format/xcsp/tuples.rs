@@ -100,14 +100,7 @@ impl<'a> Graph<'a> {
     }
 
     fn state(&mut self, scanner: &mut Scanner<'a>) -> Result<u32> {
-        let name =
-            scanner.take_while(|byte| !byte.is_ascii_whitespace() && !b"(,)".contains(&byte));
-        if name.is_empty() {
-            return Err(scanner.expected("the name of a state"));
-        }
-        if name.starts_with('%') {
-            return Err(scanner.unsupported(format!("the parameter {} as a state", quoted(name))));
-        }
+        let name = state_name(scanner)?;
         let fresh = self.states.len() as u32;
         Ok(*self.states.entry(name).or_insert(fresh))
     }
@@ -126,4 +119,15 @@ impl<'a> Graph<'a> {
         accepting.dedup();
         Automaton { start, accepting, transitions: self.transitions }
     }
+}
+
+pub fn state_name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {
+    let name = scanner.take_while(|byte| !byte.is_ascii_whitespace() && !b"(,)".contains(&byte));
+    if name.is_empty() {
+        return Err(scanner.expected("the name of a state"));
+    }
+    if name.starts_with('%') {
+        return Err(scanner.unsupported(format!("the parameter {} as a state", quoted(name))));
+    }
+    Ok(name)
 }

@@ -52,13 +52,12 @@ impl Lowering<'_> {
             let (values, condition) = (vec![value.clone()], Condition::Compare(Relation::Ge, ONE));
             return self.post(Constraint::Count { list, values, condition });
         }
-        let mut tests = Vec::new();
-        for member in &list {
-            let test = meets(member, &condition);
-            self.spend(test.size())?;
-            tests.push(test);
-        }
-        let mut holds = any_of(tests);
+        // Each test has a copy of the condition, and one or more of its member.
+        let [of_one, of_two] =
+            [ONE, Expr::apply(Op::Neg, [ONE])].map(|it| meets(&it, &condition).size());
+        let size_of_test = |member: &Expr| of_one + (of_two - of_one) * (member.size() - 1);
+        self.spend(list.iter().map(size_of_test).fold(0, usize::saturating_add))?;
+        let mut holds = any_of(list.iter().map(|member| meets(member, &condition)));
         if let Some(flag) = flag {
             let mut parser = self.scope.parser(flag);
             holds = Expr::apply(Op::Eq, [parser.single()?, holds]);

@@ -7,7 +7,7 @@ mod solutions;
 mod structure;
 mod version2;
 
-use super::{Names, read};
+use super::{Names, preview, read};
 use crate::model::Model;
 
 /// Line 2 declares the variables, and the constraints begin on line 4.
@@ -47,7 +47,9 @@ fn assignments(model: &Model) -> Vec<Vec<i64>> {
 /// The definition must accept some assignments and reject others, or it would prove little.
 #[track_caller]
 fn assert_instance_means(text: &str, definition: impl Fn(&[i64]) -> bool) {
-    let (model, _) = parsed(text);
+    let (model, names) = parsed(text);
+    // A form that the preview cannot follow would hide all that comes after it.
+    assert!(names.is_version2 || preview::check(text.as_bytes(), &names).unwrap() > 0, "{text}");
     let assignments = assignments(&model);
     for values in &assignments {
         assert_eq!(model.violation(values).is_none(), definition(values), "{values:?} in:\n{text}");

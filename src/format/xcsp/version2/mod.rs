@@ -15,7 +15,7 @@ use super::parser::Scope;
 use super::scanner::Scanner;
 use super::tuples::check_arity;
 use super::variables::{check_cell_count, integer_domain};
-use super::{Names, Result};
+use super::{Names, Result, preview};
 use crate::format::error::quoted;
 use crate::model::{Constraint, Expr, Stated, Table, VarId};
 use crate::set::IntSet;
@@ -41,16 +41,18 @@ struct Reader {
     definitions: HashMap<String, Definition>,
 }
 
-/// Reads the children of `root`, of which `presentation` has been opened.
+/// Reads the children of `root`, of which `presentation` has been opened. The text begins with `head`.
 pub fn read(
     document: &mut Document<impl BufRead>,
     root: &Element,
     presentation: Element,
+    head: &[u8],
 ) -> Result<Instance> {
     let presentation = document.complete(presentation)?;
     if let Some(kind) = presentation.attribute("type").filter(|&kind| kind != "CSP") {
         return Err(presentation.unsupported(format!("XCSP 2.1 of type {}", quoted(kind))));
     }
+    let foreseen = preview::check(head, &Names::default())?;
     let mut reader = Reader::default();
     reader.instance.names.is_version2 = true;
     while let Some(section) = document.open_child(root)? {
@@ -72,6 +74,7 @@ pub fn read(
             element.check_all_read()?;
         }
     }
+    debug_assert!(foreseen <= reader.instance.budget.spent());
     Ok(reader.instance)
 }
 
