@@ -11,9 +11,11 @@ import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import fmean
 
-from runs import ratios, solve
+from runs import Run, ratios, solve
 
+GROWTH = 10
 # Three distinct variables for each constraint.
 Scopes = list[list[int]]
 PAIRS = [(a, b) for a in range(10) for b in range(10) if (3 * a + b * b) % 4]
@@ -102,26 +104,45 @@ def write(file: Path, name: str, size: int) -> None:
         out.writelines(f"{line}\n" for line in writer(count, scopes))
 
 
+def load(kishon: str, file: Path) -> Run:
+    run = solve(kishon, "--conflict-limit", 0, file)
+    if run.answer != "UNKNOWN":
+        sys.exit(f"{file.name}: the answer is {run.answer}, so more than loading has run")
+    return run
+
+
+def mean_of(runs: list[Run]) -> Run:
+    return Run(runs[0].answer, *map(fmean, zip(*(run[1:] for run in runs), strict=True)))
+
+
+def measure(kishon: str, small: Path, large: Path, rounds: int) -> tuple[Run, Run]:
+    """The files take turns of equal length, so that both meet the same noise."""
+    small_runs, large_runs = [], []
+    for _ in range(rounds):
+        small_runs += [load(kishon, small) for _ in range(GROWTH)]
+        large_runs.append(load(kishon, large))
+    return mean_of(small_runs), mean_of(large_runs)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--constraints", type=int, default=100_000, help="in the smaller file")
+    parser.add_argument("--rounds", type=int, default=5, help="the runs of the larger file")
     parser.add_argument("--kishon", default="target/release/kishon")
     options = parser.parse_args()
-    if options.constraints < 1000:
-        parser.error("there must be at least 1000 constraints")
+    if options.constraints < 1000 or options.rounds < 1:
+        parser.error("there must be at least 1000 constraints and one round")
+    sizes = (options.constraints, GROWTH * options.constraints)
 
     # A child's peak memory counts that of its parent at the fork, so others write the files.
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as writer:
-        file = Path(folder, "instance")
         for name in FORMATS:
-            runs = []
-            for size in (options.constraints, 10 * options.constraints):
+            small, large = files = [Path(folder, f"{name} {size}") for size in sizes]
+            for file, size in zip(files, sizes, strict=True):
                 writer.submit(write, file, name, size).result()
-                run = solve(options.kishon, "--conflict-limit", 0, file)
-                if run.answer != "UNKNOWN":
-                    sys.exit(f"{name}: the answer is {run.answer}, so more than loading has run")
+            runs = measure(options.kishon, small, large, options.rounds)
+            for run, size in zip(runs, sizes, strict=True):
                 print(f"{name:9}{size:10,}{run.cpu_seconds:7.2f} s{run.peak_mib:7.0f} MiB")
-                runs.append(run)
             print(f"{'':9}{ratios(runs[1], runs[0])}", flush=True)
 
 
