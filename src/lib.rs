@@ -37,6 +37,7 @@ mod format;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod lists;
 mod model;
 mod options;
 pub mod plugin;

@@ -6,8 +6,8 @@
 
 use hashbrown::HashTable;
 
-use super::lists::Lists;
 use crate::engine::{Engine, Lit, Var};
+use crate::lists::Lists;
 
 /// The graph in which an edge joins two literals that cannot both be true.
 pub struct Rivals(Lists<Lit>);

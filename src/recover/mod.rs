@@ -11,7 +11,6 @@ mod classes;
 mod counting;
 mod elimination;
 mod formula;
-mod lists;
 mod parity;
 mod refuted;
 mod stated;

@@ -6,9 +6,9 @@
 //! themselves. Floating point only proposes: the sum is formed and judged in integers.
 
 use crate::engine::{Inequality, Term};
+use crate::lists::Lists;
 use crate::recover::Refuted;
 use crate::recover::budget::Budget;
-use crate::recover::lists::Lists;
 
 /// A sum with weights of at most 1 that fails by 1 keeps the total violation at 1 or more
 /// everywhere. Far below that, the relaxation is taken to be feasible.
