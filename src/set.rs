@@ -57,6 +57,19 @@ impl IntSet {
         IntSet { ranges: if min <= max { vec![Range::new(min, max)] } else { Vec::new() } }
     }
 
+    /// The union of ranges that are not empty.
+    fn joining(mut ranges: Vec<Range>) -> IntSet {
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, kept| {
+            let touches = next.min.saturating_sub(1) <= kept.max;
+            if touches {
+                kept.max = kept.max.max(next.max);
+            }
+            touches
+        });
+        IntSet { ranges }
+    }
+
     pub fn at_least(min: i64) -> IntSet {
         IntSet::range(min, i64::MAX)
     }
@@ -186,22 +199,19 @@ pub(crate) fn gaps(ranges: &[Range]) -> impl Iterator<Item = Range> + '_ {
 
 impl FromIterator<Range> for IntSet {
     fn from_iter<I: IntoIterator<Item = Range>>(ranges: I) -> IntSet {
-        let mut ranges: Vec<Range> = ranges.into_iter().filter(|range| !range.is_empty()).collect();
-        ranges.sort_unstable();
-        ranges.dedup_by(|next, kept| {
-            let touches = next.min.saturating_sub(1) <= kept.max;
-            if touches {
-                kept.max = kept.max.max(next.max);
-            }
-            touches
-        });
-        IntSet { ranges }
+        IntSet::joining(ranges.into_iter().filter(|range| !range.is_empty()).collect())
     }
 }
 
 impl FromIterator<i64> for IntSet {
     fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> IntSet {
-        values.into_iter().map(|value| Range::new(value, value)).collect()
+        // Values mostly come in order, so joining neighbours first saves room and sorting.
+        let mut runs: Vec<Range> = Vec::with_capacity(1);
+        values.into_iter().for_each(|value| match runs.last_mut() {
+            Some(run) if run.max.checked_add(1) == Some(value) => run.max = value,
+            _ => runs.push(Range::new(value, value)),
+        });
+        IntSet::joining(runs)
     }
 }
 
