@@ -6,10 +6,13 @@ use crate::set::{IntSet, Range, bits, gaps};
 
 /// A numbering of *classes*: disjoint, rising ranges of values that a constraint treats alike.
 /// A view that is read through it must have no value outside the classes.
-pub struct Column {
-    classes: Box<[Range]>,
-    /// Whether class `i` is the one value `classes[0].min + i`.
-    is_contiguous: bool,
+pub enum Column {
+    /// Class `i` is the one value `first + i`.
+    Contiguous {
+        first: i64,
+        len: usize,
+    },
+    Scattered(Box<[Range]>),
 }
 
 impl Column {
@@ -24,32 +27,37 @@ impl Column {
     }
 
     fn new(listed: &IntSet, span: Range, has_gaps: bool) -> Column {
-        let single = |value| Range::new(value, value);
         if span.len() <= (listed.len() * 3 / 2).next_multiple_of(64) {
-            return Column {
-                classes: (span.min..=span.max).map(single).collect(),
-                is_contiguous: true,
-            };
+            return Column::Contiguous { first: span.min, len: span.len() as usize };
         }
-        let mut classes: Vec<Range> = listed.values().map(single).collect();
+        let mut classes: Vec<Range> = listed.values().map(|it| Range::new(it, it)).collect();
         if has_gaps {
             let inner = gaps(listed.ranges()).map(|gap| gap.intersection(span));
             classes.extend(inner.filter(|gap| !gap.is_empty()));
             classes.sort_unstable_by_key(|class| class.min);
         }
-        Column { classes: classes.into(), is_contiguous: false }
+        Column::Scattered(classes.into())
     }
 
     pub fn len(&self) -> usize {
-        self.classes.len()
+        match self {
+            Column::Contiguous { len, .. } => *len,
+            Column::Scattered(classes) => classes.len(),
+        }
     }
 
     pub fn words(&self) -> usize {
         self.len().div_ceil(64)
     }
 
+    #[inline]
     pub fn class(&self, index: usize) -> Range {
-        self.classes[index]
+        match self {
+            Column::Contiguous { first, .. } => {
+                Range::new(first + index as i64, first + index as i64)
+            }
+            Column::Scattered(classes) => classes[index],
+        }
     }
 
     pub fn class_of(&self, value: i64) -> Option<usize> {
@@ -59,13 +67,17 @@ impl Column {
     /// The classes that have a value in `range`.
     #[inline]
     pub fn classes_in(&self, range: Range) -> std::ops::Range<usize> {
-        if self.is_contiguous {
-            let index = |value: i64| value.saturating_sub(self.classes[0].min);
-            let clamped = |index: i64| index.clamp(0, self.len() as i64) as usize;
-            return clamped(index(range.min))..clamped(index(range.max).saturating_add(1));
+        match self {
+            Column::Contiguous { first, len } => {
+                let index = |value: i64| value.saturating_sub(*first);
+                let clamped = |index: i64| index.clamp(0, *len as i64) as usize;
+                clamped(index(range.min))..clamped(index(range.max).saturating_add(1))
+            }
+            Column::Scattered(classes) => {
+                classes.partition_point(|class| class.max < range.min)
+                    ..classes.partition_point(|class| class.min <= range.max)
+            }
         }
-        self.classes.partition_point(|class| class.max < range.min)
-            ..self.classes.partition_point(|class| class.min <= range.max)
     }
 
     /// The classes that an explanation of `needed` must account for.
@@ -76,11 +88,11 @@ impl Column {
     /// Fills `set` with the classes in which the view has a value.
     #[inline]
     pub fn read(&self, view: View, domains: &Domains, set: &mut [u64]) {
-        if !self.is_contiguous {
+        let Column::Contiguous { first, .. } = self else {
             return self.read_scattered(view, domains, set);
-        }
+        };
         for (index, word) in (0..).zip(set) {
-            *word = domains.window(view, self.classes[0].min + 64 * index);
+            *word = domains.window(view, first + 64 * index);
         }
     }
 
@@ -89,11 +101,11 @@ impl Column {
         let candidates = self.classes_in(domains.bounds(view));
         if domains.size(view) > self.len() as u64 {
             let is_met = |class: Range| !domains.holds(view.outside(class.min, class.max));
-            return candidates.filter(|&i| is_met(self.classes[i])).for_each(|i| insert(set, i));
+            return candidates.filter(|&i| is_met(self.class(i))).for_each(|i| insert(set, i));
         }
         let mut index = candidates.start;
         for value in domains.values(view) {
-            while self.classes[index].max < value {
+            while self.class(index).max < value {
                 index += 1;
             }
             insert(set, index);
@@ -116,7 +128,7 @@ impl Column {
     #[inline]
     pub fn denials<'a>(&'a self, view: View, set: &'a [u64]) -> impl Iterator<Item = Fact> + 'a {
         runs(set)
-            .map(move |(first, last)| view.outside(self.classes[first].min, self.classes[last].max))
+            .map(move |(first, last)| view.outside(self.class(first).min, self.class(last).max))
     }
 }
 
