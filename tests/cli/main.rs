@@ -10,6 +10,7 @@ mod conquer;
 mod cores;
 mod formats;
 mod input;
+mod large_input;
 mod layout;
 mod learning;
 mod limits;

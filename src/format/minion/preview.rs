@@ -1,5 +1,5 @@
-//! Adds up the matrices and slices that constraints name, so that a short file that is past a limit
-//! is refused before gigabytes are built.
+//! Adds up the matrices and slices that constraints name, and checks nesting and integers, so that a
+//! short file that is past a limit is refused before gigabytes are built.
 //!
 //! It counts no more than reading will pay for, and leaves every other flaw to reading.
 
@@ -14,13 +14,19 @@ impl<'a> Reader<'a> {
     /// `budget` is that of the preview alone.
     pub(super) fn preview(&mut self, constraints: Scanner<'a>, budget: &Budget) -> Result<()> {
         self.scanner = constraints;
-        // The brackets that are open, and the length of the outermost list so far.
-        let (mut depth, mut length) = (0_usize, 0);
+        // The lists and the constraints that are open, and the length of the outermost list so far.
+        let (mut depth, mut claims, mut length) = (0_usize, 0_usize, 0);
         for _ in 0..MAX_TOKENS {
             let start = self.scanner;
             match self.scanner.peek() {
                 None | Some('*') => break,
-                Some('[') => depth += 1,
+                Some('(') => claims = self.check_depth(claims).map(|()| claims + 1)?,
+                Some(')') => claims = claims.saturating_sub(1),
+                Some('0'..='9') => {
+                    self.scanner.integer()?;
+                    continue;
+                }
+                Some('[') => depth = self.check_depth(depth).map(|()| depth + 1)?,
                 Some(']') => depth = depth.saturating_sub(1),
                 Some(first) if first.is_alphabetic() || first == '_' => {
                     if self.scanner.constraint_name().is_ok() && self.scanner.is_at("(") {

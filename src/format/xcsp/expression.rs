@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::item::Item;
 use super::parser::Parser;
+use super::scanner::Scanner;
 use super::{ReadError, Result};
 use crate::format::error::quoted;
 use crate::format::limits::MAX_DEPTH;
@@ -73,10 +74,7 @@ impl Parser<'_> {
 
     /// Runs `parse` one level deeper.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth == MAX_DEPTH {
-            let cause = format!("an expression is nested past the limit of {MAX_DEPTH} levels");
-            return Err(self.scanner.malformed(cause));
-        }
+        check_depth(self.depth, &self.scanner)?;
         self.depth += 1;
         let parsed = parse(self);
         self.depth -= 1;
@@ -117,6 +115,15 @@ impl Parser<'_> {
         };
         self.scanner.malformed(format!("'{name}' takes {wanted}, not {found}"))
     }
+}
+
+/// Fails unless another level may be opened.
+pub fn check_depth(depth: usize, scanner: &Scanner) -> Result<()> {
+    if depth == MAX_DEPTH {
+        let cause = format!("an expression is nested past the limit of {MAX_DEPTH} levels");
+        return Err(scanner.malformed(cause));
+    }
+    Ok(())
 }
 
 /// The number of values, saturating.

@@ -41,9 +41,10 @@ pub fn read(
     if first.name != "variables" {
         return Err(first.malformed(format!("<instance> starts with {first}, not <variables>")));
     }
+    preview::check_variables(head)?;
     let mut instance = Instance::default();
     variables::read(document, &first, &mut instance)?;
-    let foreseen = preview::check(head, &instance.names)?;
+    let foreseen = preview::check_terms(head, &instance.names)?;
     while let Some(section) = document.open_child(root)? {
         match section.name.as_str() {
             "constraints" => templates::read_constraints(document, section, &mut instance)?,

@@ -1,7 +1,8 @@
 //! Adds up what the start of a file expands to, so that a short file that is past a limit is
 //! refused before gigabytes are built.
 //!
-//! It counts no more than reading will pay for, and leaves every other flaw to reading.
+//! It counts no more than reading will pay for. At a flaw that is no matter of limits it gives up,
+//! and reading reports that.
 
 use hashbrown::HashMap;
 
@@ -11,6 +12,7 @@ use super::element::Element;
 use super::slide::Windows;
 use super::tally::{Arguments, NONE, Result, Sets, Stop, Tally};
 use super::templates::Parameters;
+use super::variables::{cell_count, check_cell_count, sizes};
 use crate::format::limits::Budget;
 
 /// How much of the text is previewed. It is held in memory meanwhile.
@@ -19,8 +21,23 @@ pub const HEAD_BYTES: u64 = 1 << 22;
 /// group counts as its template does without arguments, which keeps the preview short.
 const RECOUNTED_BYTES: usize = 1 << 23;
 
+/// Adds up the sizes of the arrays.
+pub fn check_variables(head: &[u8]) -> super::Result<()> {
+    let count = || {
+        let (mut document, mut cells) = (Document::new(head), 0_usize);
+        let root = document.open_root()?;
+        let section = document.open_child(&root)?.ok_or(Stop::Flaw)?;
+        while let Some(element) = document.read_child(&section)? {
+            cells = cells.saturating_add(cell_count(&sizes(&element)?));
+            check_cell_count(&element, cells).map_err(Stop::PastLimit)?;
+        }
+        Ok(())
+    };
+    if let Err(Stop::PastLimit(excess)) = count() { Err(excess) } else { Ok(()) }
+}
+
 /// Returns the number of terms, or 0 if the text is flawed or goes on past `head`.
-pub fn check(head: &[u8], names: &Names) -> super::Result<usize> {
+pub fn check_terms(head: &[u8], names: &Names) -> super::Result<usize> {
     let (document, budget) = (Document::new(head), Budget::default());
     let mut preview =
         Preview { document, names, budget, predicates: HashMap::new(), recounted_bytes: 0 };

@@ -85,6 +85,11 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    pub fn is_at_integer(&mut self) -> bool {
+        let sign = usize::from(matches!(self.peek(), Some(b'-' | b'+')));
+        self.bytes.get(self.at + sign).is_some_and(u8::is_ascii_digit)
+    }
+
     /// The ends of `i64` are out of range, since they stand for the infinities and for `*`.
     #[inline]
     pub fn integer(&mut self) -> Result<i64> {

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use super::element::Text;
-use super::expression::count_of;
+use super::expression::{check_depth, count_of};
 use super::item::Item;
 use super::scanner::{Scanner, is_word_byte};
 use super::tuples::state_name;
 use super::{Names, ReadError};
-use crate::format::limits::{Budget, MAX_DEPTH};
+use crate::format::limits::Budget;
 use crate::model::Expr;
 use crate::set::{IntSet, Range};
 
@@ -116,6 +116,9 @@ impl<'a> Tally<'a> {
 
     /// Pays for a list, a matrix, tuples or conditions.
     pub fn items(mut self, sets: Sets) -> Result<()> {
+        while self.scanner.eat("(") {
+            self.list(Sets::Kept, &mut |_| {})?;
+        }
         self.list(sets, &mut |_| {})
     }
 
@@ -145,10 +148,6 @@ impl<'a> Tally<'a> {
 
     /// Pays for the items up to a closing bracket or the end, and shows them to `visit`.
     fn list(&mut self, sets: Sets, visit: &mut dyn FnMut(Run<'a>)) -> Result<()> {
-        if self.depth > MAX_DEPTH {
-            return Err(Stop::Flaw);
-        }
-        self.depth += 1;
         let (arguments, mut length) = (self.arguments, 0);
         while !(self.scanner.is_done() || self.scanner.eat(")") || self.scanner.eat("}")) {
             if self.scanner.eat("%...") {
@@ -156,8 +155,6 @@ impl<'a> Tally<'a> {
                     self.pay(&run, sets, &mut length)?;
                     visit(run);
                 }
-            } else if self.scanner.eat("(") {
-                self.list(Sets::Kept, &mut |_| {})?;
             } else if !self.scanner.eat(",") {
                 let before = self.budget.spent();
                 let mut run = self.token(sets)?;
@@ -169,6 +166,14 @@ impl<'a> Tally<'a> {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// A list of operands or members.
+    fn nested(&mut self, sets: Sets, visit: &mut dyn FnMut(Run<'a>)) -> Result<()> {
+        check_depth(self.depth, &self.scanner).map_err(Stop::PastLimit)?;
+        self.depth += 1;
+        self.list(sets, visit)?;
         self.depth -= 1;
         Ok(())
     }
@@ -194,7 +199,7 @@ impl<'a> Tally<'a> {
             Run::of(Item::Star)
         } else if self.scanner.eat("{") {
             let mut runs = Vec::new();
-            self.list(Sets::Kept, &mut |run| runs.push(run))?;
+            self.nested(Sets::Kept, &mut |run| runs.push(run))?;
             let ranges = runs.iter().filter_map(Run::set).flat_map(IntSet::ranges).copied();
             let values = runs.iter().filter_map(Run::integer).map(|it| Range::new(it, it));
             Run::of(Item::Set(ranges.chain(values).collect()))
@@ -211,10 +216,10 @@ impl<'a> Tally<'a> {
         let word = self.scanner.word("a name")?;
         if self.scanner.eat("(") {
             if word == "set" {
-                return self.list(sets, &mut |_| {}).map(|()| Run::of_terms(0, 1));
+                return self.nested(sets, &mut |_| {}).map(|()| Run::of_terms(0, 1));
             }
             let sets = if matches!(word, "in" | "notin") { Sets::SpelledOut } else { Sets::Kept };
-            self.list(sets, &mut |_| {})?;
+            self.nested(sets, &mut |_| {})?;
         } else if let Some(array) = self.names.find(word) {
             let slice = array.read_slice(&mut self.scanner)?;
             self.has_holes |= array.defined_cells.is_some() && !slice.spans.is_empty();
@@ -242,8 +247,10 @@ impl<'a> Tally<'a> {
             i64::MIN
         } else if self.scanner.eat("+infinity") || self.scanner.eat("infinity") {
             i64::MAX
+        } else if self.scanner.is_at_integer() {
+            self.scanner.integer().map_err(Stop::PastLimit)?
         } else {
-            self.scanner.integer()?
+            return Err(Stop::Flaw);
         };
         Ok(Run::of(Item::Term(Expr::Const(value))))
     }

@@ -78,10 +78,8 @@ impl Declarer<'_> {
             "symbolic" => true,
             other => return Err(element.unsupported_type(other)),
         };
-        if element.name == "array" {
-            array.sizes = sizes(element)?.into();
-        }
-        let cells = array.sizes.iter().fold(1, |cells: usize, &size| cells.saturating_mul(size));
+        array.sizes = sizes(element)?.into();
+        let cells = cell_count(&array.sizes);
         self.cell_count = self.cell_count.saturating_add(cells);
         check_cell_count(element, self.cell_count)?;
         let first = self.instance.model.variables.len();
@@ -183,8 +181,15 @@ fn identifier<'a>(element: &Element, name: &'a str) -> Result<&'a str> {
     Ok(name)
 }
 
-/// Reads a size such as `[4][5]`.
-fn sizes(array: &Element) -> Result<Vec<usize>> {
+pub fn cell_count(sizes: &[usize]) -> usize {
+    sizes.iter().copied().fold(1, usize::saturating_mul)
+}
+
+/// Reads a size such as `[4][5]`. A single variable has none.
+pub fn sizes(array: &Element) -> Result<Vec<usize>> {
+    if array.name != "array" {
+        return Ok(Vec::new());
+    }
     if array.attribute("startIndex").is_some_and(|start| start != "0") {
         return Err(array.unsupported("the attribute startIndex of <array>"));
     }

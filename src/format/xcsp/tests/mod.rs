@@ -49,7 +49,10 @@ fn assignments(model: &Model) -> Vec<Vec<i64>> {
 fn assert_instance_means(text: &str, definition: impl Fn(&[i64]) -> bool) {
     let (model, names) = parsed(text);
     // A form that the preview cannot follow would hide all that comes after it.
-    assert!(names.is_version2 || preview::check(text.as_bytes(), &names).unwrap() > 0, "{text}");
+    assert!(
+        names.is_version2 || preview::check_terms(text.as_bytes(), &names).unwrap() > 0,
+        "{text}"
+    );
     let assignments = assignments(&model);
     for values in &assignments {
         assert_eq!(model.violation(values).is_none(), definition(values), "{values:?} in:\n{text}");

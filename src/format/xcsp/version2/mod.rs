@@ -52,7 +52,7 @@ pub fn read(
     if let Some(kind) = presentation.attribute("type").filter(|&kind| kind != "CSP") {
         return Err(presentation.unsupported(format!("XCSP 2.1 of type {}", quoted(kind))));
     }
-    let foreseen = preview::check(head, &Names::default())?;
+    let foreseen = preview::check_terms(head, &Names::default())?;
     let mut reader = Reader::default();
     reader.instance.names.is_version2 = true;
     while let Some(section) = document.open_child(root)? {
