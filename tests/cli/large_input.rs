@@ -77,6 +77,7 @@ fn input_past_a_limit_is_refused_before_it_is_built() {
         (over_millions("").replace("</variables>", two_arrays), "33554432 variables"),
         (minion_after_much(&"watched-or({".repeat(1001)), "1000 levels"),
         (minion_after_much(&format!("alldiff({}", "[".repeat(1001))), "1000 levels"),
+        (minion("BOOL x[8000]", &"reify(nvalueleq(x,1),x[0])".repeat(10)), terms),
         (minion_after_much("sumleq(x, 99999999999999999999)"), "99999999999999999999"),
         (minion(matrix, &format!("alldiff([{}])", "[x],".repeat(17))), list),
         (minion(matrix, &"sumleq(x[_,_], 7)".repeat(200)), terms),
@@ -106,6 +107,8 @@ fn what_only_looks_like_a_long_list_is_read() {
         </array></variables><constraints><group><intension>in(%0,set(%2..%3,%1))</intension>\
         <args>x[] -999999999 0 1</args></group></constraints></instance>";
     run_on(past_a_hole, "input").assert_answer("SATISFIABLE", 10);
+    let wide = xcsp(2, "0..999999999", &"<precedence>x[]</precedence>".repeat(10), None);
+    run_on(wide, "input --memory-limit 200").assert_answer("SATISFIABLE", 10);
     let namesakes = minion("BOOL w[100000] BOOL b", &"w-literal(b, 1) # w\n".repeat(3000));
     run_on(namesakes, "input").assert_answer("SATISFIABLE", 10);
 }

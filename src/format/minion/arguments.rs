@@ -107,7 +107,7 @@ impl<'a> Arguments<'_, 'a> {
 
     /// The claim as an expression, once that is paid for.
     pub fn test(&self, claim: Claim) -> Result<Expr> {
-        self.reader.spend(claim.growth()).map(|()| claim.into_test())
+        Ok(if self.reader.grow(claim.growth())? { claim.into_test() } else { Expr::Const(1) })
     }
 
     /// Pays for an expression that is much larger than its text.

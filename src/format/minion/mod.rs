@@ -17,6 +17,7 @@ mod tests;
 mod tuples;
 mod variables;
 
+use std::cell::Cell;
 use std::io::Read;
 use std::sync::Arc;
 
@@ -24,7 +25,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::ReadError;
 use super::error::quoted;
-use super::limits::Budget;
+use super::limits::{Budget, FUZZING_SHIFT};
 use crate::model::Model;
 pub use names::{Names, Term};
 use scanner::Scanner;
@@ -38,11 +39,21 @@ pub fn read(mut input: impl Read) -> Result<(Model, Names)> {
     let outcome = input.read_to_end(&mut bytes);
     let text = String::from_utf8_lossy(&bytes);
     outcome.map_err(|source| ReadError::Io { line: text.lines().count().max(1) as u64, source })?;
-    let mut reader = Reader { scanner: Scanner::new(&text), ..Reader::default() };
-    reader.header()?;
-    reader.sections()?;
-    Ok((reader.model, reader.names))
+    let read_growing_to = |max_growth| {
+        let mut reader = Reader { scanner: Scanner::new(&text), max_growth, ..Reader::default() };
+        reader.header()?;
+        reader.sections()?;
+        Ok((reader.growth.get() <= max_growth).then_some((reader.model, reader.names)))
+    };
+    match read_growing_to(FIRST_GROWTH)? {
+        Some(whole) => Ok(whole),
+        None => Ok(read_growing_to(usize::MAX)?.expect("nothing is left out")),
+    }
 }
+
+/// Decompositions past this many terms are first only paid for. Once the instance has proved to be
+/// within the limits, it is read again to build them.
+const FIRST_GROWTH: usize = 1 << (21 - FUZZING_SHIFT);
 
 #[derive(Default)]
 struct Reader<'a> {
@@ -57,6 +68,9 @@ struct Reader<'a> {
     /// Whether the latest constraint was stated as a conjunction.
     last_has_parts: bool,
     budget: Budget,
+    /// The terms of all decompositions so far, and how many of them are built.
+    growth: Cell<usize>,
+    max_growth: usize,
 }
 
 /// Reads one entry of a section.
@@ -140,6 +154,13 @@ impl<'a> Reader<'a> {
     /// Pays for terms that are about to be built.
     fn spend(&self, terms: usize) -> Result<()> {
         self.budget.spend(terms).map_err(|cause| self.scanner.malformed(cause))
+    }
+
+    /// Pays for a decomposition, and returns whether to build it.
+    fn grow(&self, terms: usize) -> Result<bool> {
+        self.spend(terms)?;
+        self.growth.set(self.growth.get() + terms);
+        Ok(self.growth.get() <= self.max_growth)
     }
 }
 

@@ -172,7 +172,10 @@ impl Reader<'_> {
             let cause = "only shortctuplestr2 lets a tuple give one position several values";
             return Err(self.scanner.malformed(cause));
         }
-        self.spend(tuples.cost(list.len()))?;
+        // A padded table must be built, or the constraints that share it would each pay for it.
+        if !self.grow(tuples.cost(list.len()))? && !tuples.can_be_padded(list.len()) {
+            return Ok(Claim::Test(Expr::Const(1)));
+        }
         Ok(self.short_tuples.get_mut(name).expect("it has just been found").claim(list))
     }
 

@@ -1,6 +1,7 @@
 //! The syntax of declarations, lists and the search section.
 
 use super::{file, model_of, read, solutions_with};
+use crate::format::minion::FIRST_GROWTH;
 use crate::model::{Aggregate, Sense};
 use crate::options::Options;
 
@@ -108,4 +109,23 @@ fn short_tuples_on_a_long_list_are_not_padded() {
     assert_eq!(model_of(&text).constraints[0].constraint.name(), "intension");
     let ones = |solution: &Vec<i64>| solution.iter().position(|&value| value == 1);
     assert!(solutions(&text).iter().map(ones).eq([Some(299), Some(0)]));
+}
+
+#[test]
+fn a_decomposition_that_was_first_only_paid_for_is_built() {
+    let count = (2 * FIRST_GROWTH).isqrt() + 2;
+    let model = model_of(&file(&format!("BOOL b BOOL x[{count}]"), "reify(nvalueleq(x, 1), b)"));
+    for (b, last) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        let values = [vec![b], vec![0; count - 1], vec![last]].concat();
+        assert_eq!(model.violation(&values).is_none(), b != last, "{b} {last}");
+    }
+}
+
+#[test]
+fn shared_short_tuples_are_paid_for_once_after_large_decompositions() {
+    let tuples: String = (0..30_000).map(|value| format!("[(0,{value})]")).collect();
+    let declarations = format!("BOOL x[3000]\n**SHORTTUPLELIST**\nt 30000 {tuples}");
+    let uses = "shortstr2([x[0]], t)".repeat(10_000);
+    let model = model_of(&file(&declarations, &format!("reify(nvalueleq(x, 1), x[0]) {uses}")));
+    assert_eq!(model.constraints.len(), 10_001);
 }

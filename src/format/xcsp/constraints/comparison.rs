@@ -71,7 +71,7 @@ impl Lowering<'_> {
         let list = self.list()?;
         let (values, covered) = match self.element.child("values") {
             Some(values) => (self.scope.values(values)?, values.flag_or("covered", false)?),
-            None => (self.declared_values(&list)?, false),
+            None => (self.reachable_values(&list)?, false),
         };
         if count_of(&values.iter().copied().collect()) < values.len() {
             return Err(self.element.malformed("<precedence> lists a value twice"));
@@ -79,8 +79,9 @@ impl Lowering<'_> {
         self.post(Constraint::Precedence { list, values, covered })
     }
 
-    /// The union of the domains, in increasing order.
-    fn declared_values(&self, list: &[Expr]) -> Result<Vec<i64>> {
+    /// The union of the domains, in increasing order. Each value needs all those before it to
+    /// occur, so no more than the list has terms are kept, and the others are ruled out.
+    fn reachable_values(&mut self, list: &[Expr]) -> Result<Vec<i64>> {
         let mut domains = Vec::new();
         for term in list {
             let Expr::Var(var) = term else {
@@ -90,9 +91,17 @@ impl Lowering<'_> {
         }
         domains.dedup();
         let values: IntSet = domains.into_iter().flat_map(IntSet::ranges).copied().collect();
-        let paid = self.scope.budget.grow_list(0, count_of(&values));
-        paid.map_err(|cause| self.element.malformed(cause))?;
-        Ok(values.values().collect())
+        let kept: Vec<i64> = values.values().take(list.len()).collect();
+        self.spend(kept.len())?;
+        if let Some(&last) = kept.last().filter(|&&last| Some(last) < values.max()) {
+            for term in list {
+                self.post(Constraint::Member {
+                    term: term.clone(),
+                    values: IntSet::at_most(last),
+                })?;
+            }
+        }
+        Ok(kept)
     }
 
     fn lists_of_equal_length(&self) -> Result<Vec<Vec<Expr>>> {

@@ -109,6 +109,11 @@ fn orders() {
     assert_means("<precedence> x[] </precedence>", |x| {
         (0..4).all(|index| x[index] == 0 || x[..index].contains(&(x[index] - 1)))
     });
+    assert_means("<precedence> x[0..1] </precedence>", |x| x[0] == 0 && x[1] <= 1);
+    let scattered = "<var id='a'> 2 7 9 </var><var id='b'> 2 5 7 </var>";
+    assert_instance_means(&instance(scattered, "<precedence> a b </precedence>"), |x| {
+        x[0] == 2 && x[1] <= 5
+    });
 }
 
 #[test]
