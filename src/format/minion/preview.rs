@@ -1,5 +1,5 @@
-//! Adds up the matrices and slices that constraints name, and checks nesting and integers, so that a
-//! short file that is past a limit is refused before gigabytes are built.
+//! Adds up the matrices and slices that constraints name, and checks nesting and integers, so that
+//! a short file that is past a limit is refused before gigabytes are built.
 //!
 //! It counts no more than reading will pay for, and leaves every other flaw to reading.
 
