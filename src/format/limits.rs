@@ -47,6 +47,11 @@ impl Budget {
     }
 }
 
+/// The cells of an array, saturating.
+pub fn cell_count<'a>(dimensions: impl IntoIterator<Item = &'a usize>) -> usize {
+    dimensions.into_iter().fold(1, |count, &size| count.saturating_mul(size))
+}
+
 pub fn check_list(length: usize) -> Result<(), String> {
     if length > MAX_LIST {
         return Err(format!("a list expands past the limit of {MAX_LIST} items"));

@@ -68,7 +68,7 @@ struct Reader<'a> {
     /// Whether the latest constraint was stated as a conjunction.
     last_has_parts: bool,
     budget: Budget,
-    /// The terms of all decompositions so far, and how many of them are built.
+    /// The terms of all decompositions so far. Those past `max_growth` are not built.
     growth: Cell<usize>,
     max_growth: usize,
 }

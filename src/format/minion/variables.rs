@@ -3,7 +3,7 @@
 use super::names::{Declaration, Term};
 use super::{Reader, Result, define};
 use crate::format::error::quoted;
-use crate::format::limits::{MAX_CELLS, MAX_DEPTH, check_list};
+use crate::format::limits::{MAX_CELLS, MAX_DEPTH, cell_count, check_list};
 use crate::model::VarId;
 use crate::set::{IntSet, Range};
 
@@ -40,10 +40,6 @@ impl Symbol {
         let free = indexes.iter().zip(&self.dimensions).filter(|(index, _)| index.is_none());
         cell_count(free.map(|(_, size)| size))
     }
-}
-
-fn cell_count<'a>(dimensions: impl IntoIterator<Item = &'a usize>) -> usize {
-    dimensions.into_iter().fold(1, |count, &size| count.saturating_mul(size))
 }
 
 impl<'a> Reader<'a> {

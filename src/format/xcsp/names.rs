@@ -8,6 +8,7 @@ use super::Result;
 use super::scanner::Scanner;
 use super::symbols::Symbols;
 use crate::format::error::quoted;
+use crate::format::limits::cell_count;
 use crate::model::VarId;
 
 /// What an instance calls its variables and their values.
@@ -85,7 +86,7 @@ impl Declaration {
     }
 
     pub fn cell_count(&self) -> usize {
-        self.sizes.iter().product()
+        cell_count(&self.sizes)
     }
 
     pub fn variables(&self) -> impl Iterator<Item = VarId> {

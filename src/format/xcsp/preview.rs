@@ -12,8 +12,8 @@ use super::element::Element;
 use super::slide::Windows;
 use super::tally::{Arguments, NONE, Result, Sets, Stop, Tally};
 use super::templates::Parameters;
-use super::variables::{cell_count, check_cell_count, sizes};
-use crate::format::limits::Budget;
+use super::variables::{check_cell_count, sizes};
+use crate::format::limits::{Budget, cell_count};
 
 /// How much of the text is previewed. It is held in memory meanwhile.
 pub const HEAD_BYTES: u64 = 1 << 22;

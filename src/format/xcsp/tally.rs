@@ -28,7 +28,6 @@ impl From<ReadError> for Stop {
 pub type Result<T> = std::result::Result<T, Stop>;
 
 /// Consecutive items that are alike.
-#[derive(Clone)]
 struct Run<'a> {
     /// That of an integer or a set.
     value: Option<Cow<'a, Item>>,

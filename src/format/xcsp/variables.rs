@@ -79,7 +79,7 @@ impl Declarer<'_> {
             other => return Err(element.unsupported_type(other)),
         };
         array.sizes = sizes(element)?.into();
-        let cells = cell_count(&array.sizes);
+        let cells = array.cell_count();
         self.cell_count = self.cell_count.saturating_add(cells);
         check_cell_count(element, self.cell_count)?;
         let first = self.instance.model.variables.len();
@@ -179,10 +179,6 @@ fn identifier<'a>(element: &Element, name: &'a str) -> Result<&'a str> {
         return Err(element.malformed(format!("{} is not an identifier", quoted(name))));
     }
     Ok(name)
-}
-
-pub fn cell_count(sizes: &[usize]) -> usize {
-    sizes.iter().copied().fold(1, usize::saturating_mul)
 }
 
 /// Reads a size such as `[4][5]`. A single variable has none.

@@ -41,7 +41,8 @@ struct Reader {
     definitions: HashMap<String, Definition>,
 }
 
-/// Reads the children of `root`, of which `presentation` has been opened. The text begins with `head`.
+/// Reads the children of `root`, of which `presentation` has been opened.
+/// The text begins with `head`.
 pub fn read(
     document: &mut Document<impl BufRead>,
     root: &Element,
